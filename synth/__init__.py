@@ -1,0 +1,1 @@
+"""Windchest, a virtual pipe organ."""

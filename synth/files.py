@@ -1,0 +1,47 @@
+"""Where Windchest keeps things, and how it writes them without ever leaving half a file."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from synth.errors import WindchestError
+
+
+def cache_folder() -> Path:
+    """Compiled code and prepared samples: all disposable."""
+    return Path(os.environ.get("WINDCHEST_CACHE") or platformdirs.user_cache_dir("windchest"))
+
+
+def user_folder() -> Path:
+    """The user's own presets, MIDI mappings and recordings."""
+    return Path(os.environ.get("WINDCHEST_HOME") or platformdirs.user_data_dir("windchest"))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block succeeds."""
+    target = path.resolve()  # A symbolic link stays a link.
+    if target.exists() and not target.is_file():
+        raise WindchestError(f"{path}: this is not a plain file. Name a file to write.")
+    scratch = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        scratch.touch()
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise WindchestError(
+            f"{path}: cannot write it ({error.strerror or error}). "
+            "Check that its folder exists, is yours and has room."
+        ) from error
+    finally:
+        if scratch.exists():
+            scratch.unlink()

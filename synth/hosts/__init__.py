@@ -1,0 +1,1 @@
+"""What drives a Synth: a sound card, a file or a web page."""

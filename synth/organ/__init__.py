@@ -1,0 +1,1 @@
+"""What an instrument is: immutable divisions, stops and pipes, and how they are tuned."""

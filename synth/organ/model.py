@@ -1,0 +1,248 @@
+"""The description of an organ, which every format yields.
+
+Parts refer to each other by their index in the `Organ`'s tuples. Keys are MIDI note numbers.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from synth.organ.sample import Loop, Source
+
+Logic = Literal["input", "and", "or", "xor", "nand", "nor", "not"]
+Family = Literal["principal", "flute", "string", "reed", "mixture", "mutation", "other"]
+CouplerKind = Literal["normal", "bass", "melody", "unison off"]
+Reach = Literal["unison", "up across", "down across", "up within", "down within"]
+"""What a coupler does: its shift, and whether it leaves its own division."""
+
+
+@dataclass(frozen=True, slots=True)
+class Attack:
+    """A recording that starts a note. With a loop and a cue, its end is a release as well."""
+
+    source: Source
+    start: int = 0
+    loops: tuple[Loop, ...] | None = None
+    """None takes the file's."""
+    loop_crossfade_ms: float = 0
+    tremulant: bool | None = None
+    """Recorded with or without the sampled tremulant; None suits both."""
+    min_velocity: int = 0
+    max_rest_ms: float | None = None
+    """Usable only this soon after the pipe last stopped."""
+    has_release: bool = True
+    cue: int | None = None
+    """None takes the file's. This and the rest describe the release, as in `Release`."""
+    end: int | None = None
+    max_held_ms: float | None = None
+    crossfade_ms: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    """A separate recording that ends a note."""
+
+    source: Source
+    cue: int | None = None
+    """None takes the file's, or else its first frame."""
+    end: int | None = None
+    """The frame after the last."""
+    tremulant: bool | None = None
+    """Serves only attacks with the same value."""
+    max_held_ms: float | None = None
+    crossfade_ms: float | None = None
+    """None lets the pipe's period decide."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sound:
+    """The recordings of one pipe. Pipes with equal sounds share storage and analysis."""
+
+    attacks: tuple[Attack, ...]
+    releases: tuple[Release, ...] = ()
+    percussive: bool = False
+    """Loops and cues are ignored: the attack plays once, to its end."""
+    independent_release: bool = False
+    """Key-up starts a release while an attack without loops plays on."""
+    measure_pitch: bool = False
+    """If the first attack's header gives no pitch, measure it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pipe:
+    """One pipe. It sounds once, however many keys and stops ask for it."""
+
+    sound: Sound
+    key: int
+    """The key that it is tuned for; a temperament goes by this, so mutations stay pure."""
+    harmonic: float | None = 8
+    """64 over the stop's length in feet. None infers it from the recorded pitch."""
+    windchest: int = 0
+    gain: float = 1.0
+    original_cents: float = 0.0
+    """The shift from the recording in the `original` temperament."""
+    correction_cents: float = 0.0
+    """The offset from the ideal pitch in every other temperament, as of a celeste."""
+    recorded_note: float | None = None
+    """The recording's pitch as a fractional MIDI note. None takes the first attack's."""
+    recorded_cents: float | None = None
+    """Replaces only the fraction of the first attack's pitch."""
+    retunable: bool = True
+    delay_ms: float = 0.0
+    velocity_gains: tuple[float, float] = (1.0, 1.0)
+    """At velocities 0 and 127."""
+    pan: float = 0.0
+    """From -1 (left) to 1 (right)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """Anything that is on or off: behind each stop, coupler and tremulant, or a bare switch."""
+
+    name: str
+    division: int | None = None
+    logic: Logic = "input"
+    """Only inputs can be set. The others are computed from `inputs`, which come earlier."""
+    inputs: tuple[int, ...] = ()
+    default: bool = False
+    cancel_to: bool | None = False
+    """What general cancel makes of it; None leaves it."""
+    in_generals: bool = True
+    in_divisionals: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A speaking stop: the pipes, of one rank or several, that each key of a division opens."""
+
+    control: int
+    division: int
+    pipes: Mapping[int, tuple[int, ...]]
+    feet: str = ""
+    """As engraved on the knob: "8′", "2⅔′", "IV"."""
+    family: Family = "other"
+    noise: bool = False
+    """Its pipes are mechanical noises, such as the key action's."""
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """A pipe that sounds for as long as its control is on: a blower or a drawstop's thump."""
+
+    control: int
+    pipe: int
+
+
+@dataclass(frozen=True, slots=True)
+class Division:
+    """A manual or the pedal."""
+
+    name: str
+    keys: range = range(36, 97)
+    """The keys that a player can press."""
+    compass: range = range(36, 97)
+    """The keys that couplers can reach."""
+    is_pedal: bool = False
+    key_map: Mapping[int, int] = field(default_factory=dict)
+    """Incoming notes that stand for other keys."""
+
+
+@dataclass(frozen=True, slots=True)
+class Coupler:
+    """Makes the keys of `source` press those of `destination`."""
+
+    control: int
+    source: int
+    destination: int
+    shift: int = 0
+    kind: CouplerKind = "normal"
+    keys: range = range(-256, 384)
+    """The source keys that it passes on."""
+    feeds: frozenset[Reach] = frozenset()
+    """The kinds of coupler on `destination` that carry its keys further."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tremulant:
+    """Shakes the wind of the windchests that name it."""
+
+    control: int
+    sampled: bool = False
+    """It modulates nothing, and selects the recordings made with it."""
+    rate_hz: float = 5.5
+    depth: float = 0.15
+    """The gain swings between 1 - depth and 1 + depth."""
+    depth_cents: float = 0.0
+    start_s: float = 0.1
+    stop_s: float = 0.2
+
+
+@dataclass(frozen=True, slots=True)
+class Enclosure:
+    """A swell box."""
+
+    name: str
+    closed_gain: float = 0.2
+    closed_treble: float = 1.0
+    """A further gain on the treble when it is closed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Windchest:
+    """A group of pipes that share swell boxes and tremulants."""
+
+    name: str = ""
+    enclosures: tuple[int, ...] = ()
+    tremulants: tuple[int, ...] = ()
+    tails_escape: bool = True
+    """Releases are room sound, already out of the box: its later moves leave them alone."""
+
+
+@dataclass(frozen=True, slots=True)
+class Piston:
+    """A button that sets or toggles controls. Those that it does not list stay as they are."""
+
+    name: str
+    sets: Mapping[int, bool] = field(default_factory=dict)
+    toggles: int | None = None
+    """The control of a reversible piston."""
+    division: int | None = None
+    """The owner of a divisional; None for a general or a reversible."""
+    protected: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class DivisionalCoupler:
+    """While on, a divisional also fires its counterparts on the later of these divisions."""
+
+    control: int
+    divisions: tuple[int, ...]
+    both_ways: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Organ:
+    """A whole instrument, without its audio."""
+
+    name: str
+    identity: str
+    """Tells organs apart in caches and stored mappings: the resolved path, or "built-in"."""
+    divisions: tuple[Division, ...]
+    controls: tuple[Control, ...]
+    stops: tuple[Stop, ...]
+    pipes: tuple[Pipe, ...]
+    windchests: tuple[Windchest, ...] = (Windchest(),)
+    couplers: tuple[Coupler, ...] = ()
+    tremulants: tuple[Tremulant, ...] = ()
+    enclosures: tuple[Enclosure, ...] = ()
+    effects: tuple[Effect, ...] = ()
+    pistons: tuple[Piston, ...] = ()
+    divisional_couplers: tuple[DivisionalCoupler, ...] = ()
+    gain_db: float = -15.0
+    """The master gain that leaves this organ room; a preset's gain is added to it."""
+    room: str = "off"
+    """The reverb that suits it. Recorded organs bring their own."""
+    registration: tuple[str, ...] = ()
+    """Stops to draw when none are named. If empty, some are chosen."""
+    warnings: tuple[str, ...] = ()
+    """What was odd about its files, for the user to read."""
