@@ -1,0 +1,59 @@
+"""Printing. Names come from other people's files, so they never reach the terminal as codes."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def plain(text: str) -> str:
+    """`text` without the characters that a terminal would obey."""
+    return _CONTROL.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def say(text: str = "") -> None:
+    print(plain(text), flush=True)
+
+
+def warn(text: str) -> None:
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, float], None]]:
+    """Yield `report(task, fraction done)`: a bar for each task, or lines where there is no tty."""
+    if not sys.stderr.isatty():
+        shown: dict[str, int] = {}
+
+        def report_in_lines(task: str, fraction: float) -> None:
+            quarter = int(fraction * 4)
+            if shown.get(task) != quarter:
+                shown[task] = quarter
+                warn(f"{task}: {quarter * 25}%")
+
+        yield report_in_lines
+        return
+
+    from rich.console import Console
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        TaskID,
+        TaskProgressColumn,
+        TextColumn,
+        TimeElapsedColumn,
+    )
+
+    label = TextColumn("{task.description}", markup=False)
+    columns = (label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    tasks: dict[str, TaskID] = {}
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+
+        def report(task: str, fraction: float) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(plain(task), total=1)
+            bars.update(tasks[task], completed=fraction)
+
+        yield report
