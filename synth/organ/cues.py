@@ -1,0 +1,33 @@
+"""What a performance does to an organ, and when."""
+
+from typing import Any, NamedTuple
+
+
+class KeyCue(NamedTuple):
+    """A key goes down or comes up. For each key of a division the two strictly alternate."""
+
+    time_s: float
+    division: int
+    key: int
+    velocity: int
+    """0 lifts the key."""
+
+
+class SwellCue(NamedTuple):
+    """A division's swell pedal moves."""
+
+    time_s: float
+    division: int
+    position: int
+    """From 0 (closed) to 127."""
+
+
+class StateCue(NamedTuple):
+    """The registration, tuning or room changes."""
+
+    time_s: float
+    changes: dict[str, Any]
+    """Some of a preset's keys, as plain data."""
+
+
+Cue = KeyCue | SwellCue | StateCue
