@@ -1,0 +1,34 @@
+"""Text files in whatever encoding people saved them."""
+
+import codecs
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+# The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+
+
+def decode_text(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Never raises."""
+    return _decode(data).lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    head = data[:4096].rstrip(b"\0")
+    even_zeros, odd_zeros = head[::2].count(0), head[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(head) / 8:
+        return data.decode("utf-16-le" if odd_zeros > even_zeros else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        if data.startswith(codecs.BOM_UTF8):
+            return data.decode("utf-8", "replace")
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
