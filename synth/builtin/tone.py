@@ -92,17 +92,21 @@ def _speak(steady: _Steady, random: np.random.Generator) -> Signal:
 
     unspoken = np.exp(-1.23 * np.square(seconds / _column(pipe.speech_s)).clip(max=40))
     surge = _column(pipe.overshoot) * _burst(age / 0.8)
+    # Until the jet locks to the pipe, each partial beats with the resonance nearest to it.
+    count = len(pipe.amplitudes)
+    beats = _column(random.uniform(3, 9, count)) * age + _column(random.uniform(0, 7, count))
+    surge += _column(np.minimum(0.12 * np.arange(1, count + 1), 0.5)) * np.sin(beats) * _burst(age)
     envelopes = (1 - unspoken * unsettled) * (1 + surge * unsettled)
     scoop = timbre.scoop_cents * random.uniform(0.6, 1.3) * np.exp(-age) * unsettled
     audio = steady.shaped(0, envelopes, scoop, 1 - np.exp(-4 * age) * unsettled)
 
     # Bass pipes are nicked to speak quietly: their chiff lies where the ear is keenest.
     force = min(1.0, pipe.hz / 262) ** 0.55 * 10 ** (random.uniform(-3, 3) / 20)
-    chiff = wind.chiff(pipe, random, pipe.loop_start) * _burst(age / 0.3)
+    chiff = wind.chiff(pipe, random, pipe.loop_start) * _burst(age / 0.4)
     audio += force * 10 ** (timbre.chiff_db / 20) * chiff * unsettled
     cough_hz = pipe.hz * wind.mode_ratio(pipe, timbre.cough_mode)
     if not timbre.reed and cough_hz < 0.3 * pipe.rate:
-        cough = np.sin(2 * np.pi * cough_hz * seconds) * _burst(age / 0.4)
+        cough = np.sin(2 * np.pi * cough_hz * seconds) * _burst(age / 0.45)
         audio += force * 2**0.5 * 10 ** (timbre.cough_db / 20) * cough * unsettled
     return audio
 

@@ -10,17 +10,18 @@ from synth.builtin.timbres import PARTIALS, SPEECH_PARTIALS, Timbre
 
 PASSBAND = 0.355
 """The part of its rate that a sample may fill; resampling is cleanest there."""
-SETTLED = 4.5
+SETTLED = 4.0
 """The attack lasts this many speech times."""
 RUNG_OUT = 8.0
 """The release lasts this many time constants: 70 dB."""
 
+_LOWEST_RATE = 11_000
 _HIGHEST_RATE = 48_000
-_FAINTEST_DB = -62.0
+_FAINTEST_DB = -67.0
 _SILENT_DB = -100.0
-# Lengths with small prime factors, for quick FFTs.
+# Lengths with small prime factors, for quick FFTs; all are multiples of 512.
 _LOOP_LENGTHS = np.sort(
-    [m << s for m in (32, 35, 36, 40, 42, 45, 48, 50, 54, 56, 60) for s in range(8, 12)]
+    [m << s for m in (32, 35, 36, 40, 42, 45, 48, 50, 54, 56, 60) for s in range(9, 12)]
 )
 
 
@@ -78,12 +79,12 @@ def voice(
     amplitudes = 10 ** (levels_db / 20)
 
     # Even a dull pipe has a breath, well above its last partial.
-    bandwidth_hz = max((len(partials) + 0.5) * hz, min(230 * math.sqrt(hz), 12_000))
+    bandwidth_hz = max((len(partials) + 0.5) * hz, min(390 * math.sqrt(hz), 14_000))
     rate, loop_frames, loop_cycles = _fit_loop(hz, bandwidth_hz, random.uniform(0.85, 1.15))
 
     # Small pipes speak sooner, though they take more periods over it.
     size = 2 ** ((60 - note) / 12)
-    speech_s = timbre.speech_ms / 1000 * size**0.5 * random.uniform(0.85, 1.15)
+    speech_s = timbre.speech_ms / 1000 * size**0.42 * random.uniform(0.85, 1.15)
     pace = np.interp(partials, SPEECH_PARTIALS, timbre.pace)
     pace[1:] *= random.uniform(0.8, 1.2, len(partials) - 1)
     overshoot = np.interp(partials, SPEECH_PARTIALS, timbre.overshoot)
@@ -110,7 +111,7 @@ def _spectrum_db(timbre: Timbre, note: float, hz: float, tilt_db: float) -> NDAr
             listed = np.log2((*PARTIALS[: len(row)], 2 * PARTIALS[len(row) - 1]))
             levels_db += weight * np.interp(np.log2(partials), listed, (*row, _SILENT_DB))
     # The ear hears a bass pipe's faint upper partials far better than its fundamental.
-    faintest_db = _FAINTEST_DB - max(0, 60 - note) / 4
+    faintest_db = _FAINTEST_DB - max(0, 60 - note) / 6
     levels_db = levels_db[: np.flatnonzero(levels_db > faintest_db)[-1] + 1]
     # Higher up, a stopped pipe's resonances stray from the partials and no longer pick odd ones.
     levels_db[1::2] += timbre.even_db * 2 / partials[1 : len(levels_db) : 2]
@@ -119,8 +120,8 @@ def _spectrum_db(timbre: Timbre, note: float, hz: float, tilt_db: float) -> NDAr
 
 def _fit_loop(hz: float, bandwidth_hz: float, stretch: float) -> tuple[int, int, int]:
     """A rate, a loop length and a whole number of cycles in it. The rate takes up the slack."""
-    wanted_rate = min(bandwidth_hz / PASSBAND, _HIGHEST_RATE)
-    seconds = stretch * np.interp(wanted_rate, (8000, 24_000, 48_000), (3.4, 2.2, 1.4))
+    wanted_rate = min(max(bandwidth_hz / PASSBAND, _LOWEST_RATE), _HIGHEST_RATE)
+    seconds = stretch * np.interp(wanted_rate, (11_000, 24_000, 48_000), (3.3, 2.2, 1.3))
     frames = int(_LOOP_LENGTHS[np.abs(_LOOP_LENGTHS - seconds * wanted_rate).argmin()])
     cycles = max(math.floor(frames * hz / wanted_rate), math.ceil(frames * hz / _HIGHEST_RATE))
     return round(frames * hz / cycles), frames, cycles

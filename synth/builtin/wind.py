@@ -10,7 +10,7 @@ from synth.builtin.voicing import PASSBAND, VoicedPipe
 
 Signal = NDArray[np.float32]
 
-_DRIFT_POINTS = 1024
+_DRIFT_POINTS = 512
 
 
 def drift(pipe: VoicedPipe, random: np.random.Generator, *, integrated: bool = False) -> Signal:
@@ -22,8 +22,9 @@ def drift(pipe: VoicedPipe, random: np.random.Generator, *, integrated: bool = F
     if integrated:
         shape /= 2 * np.pi * hz
     coarse = np.fft.irfft(np.r_[0, shape * np.exp(2j * np.pi * random.random(len(hz))), 0])
-    at = np.arange(pipe.loop_frames) * (_DRIFT_POINTS / pipe.loop_frames)
-    return np.interp(at, np.arange(_DRIFT_POINTS + 1), np.r_[coarse, coarse[0]]).astype(np.float32)
+    points = coarse.astype(np.float32)[:, None]
+    between = np.linspace(0, 1, pipe.loop_frames // _DRIFT_POINTS, endpoint=False, dtype=np.float32)
+    return (points + (np.roll(points, -1) - points) * between).ravel()
 
 
 def breath(pipe: VoicedPipe, random: np.random.Generator) -> Signal:
@@ -58,9 +59,11 @@ def _bins(pipe: VoicedPipe, length: int) -> Signal:
 
 def _jet(pipe: VoicedPipe, ratio: Signal) -> Signal:
     """The spectrum of the turbulence, fading out before the sample's band ends."""
-    corner = float(np.clip(160 * pipe.hz**0.5, 0, 7000)) / pipe.hz
-    edge = np.minimum(1, 4 * (1 - ratio / ratio[-1]))
-    return edge**2 * ratio**2 / (ratio**2 + 0.3) / (1 + (ratio / corner) ** 4)
+    above_corner = ratio * (pipe.hz / min(60 * pipe.hz**0.62, 6000))
+    edge = np.minimum(1, 5 * (1 - ratio / ratio[-1]))
+    # The pipe's cross-modes lift some bands of the hiss, and no two pipes alike.
+    colour = 1 + 0.45 * np.sin(7 * np.sqrt(above_corner) + pipe.seed % 628 / 100)
+    return (edge * colour * ratio) ** 2 / (ratio**2 + 0.6) / (1 + above_corner**2 * above_corner)
 
 
 def _resonances(pipe: VoicedPipe, ratio: Signal) -> Signal:
@@ -68,7 +71,11 @@ def _resonances(pipe: VoicedPipe, ratio: Signal) -> Signal:
     stretch = _stretch(pipe)
     mode = (np.sqrt(1 + 4 * stretch * ratio) - 1) / (2 * stretch)
     turn = np.cos(np.pi / 2 * mode) if pipe.timbre.stopped else np.sin(np.pi * mode)
-    damping = (0.25 if pipe.timbre.reed else 0.008) + 0.0022 * mode**2 + 0.5 / (1 + 2 * mode) ** 6
+    damping = (
+        (0.25 if pipe.timbre.reed else 0.004)
+        + 0.0022 * mode**2
+        + 0.5 * np.exp(-(mode * 4).clip(max=20))
+    )
     return (1 + damping) / (turn**2 + damping)
 
 
@@ -81,7 +88,8 @@ def _skirts(pipe: VoicedPipe, ratio: Signal) -> Signal:
     width = (2.5 + pipe.hz / 150) / pipe.hz
     offset = (ratio - nearest) / width
     # A hole at the partial itself keeps its level and pitch exact.
-    line = offset**2 / (1 + offset**2) ** 2.5 * (1.5 / width)
+    spread = 1 + offset**2
+    line = offset**2 / (spread**2 * np.sqrt(spread)) * (1.5 / width)
     return powers.take(nearest.astype(np.intp), mode="clip") * line
 
 
