@@ -31,4 +31,4 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if data.startswith(codecs.BOM_UTF8):
             return data.decode("utf-8", "replace")
-        return codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0]

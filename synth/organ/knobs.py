@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from synth.organ.model import Family, Organ
 from synth.organ.names import fold
-from synth.organ.wiring import Wiring, compatible
+from synth.organ.wiring import Setting, Wiring, compatible
 
 KnobKind = Literal["stop", "coupler", "tremulant", "switch"]
 
@@ -47,23 +47,54 @@ class _Part(NamedTuple):
     stop: int | None = None
 
 
+class _Wired(NamedTuple):
+    part: _Part
+    own: int
+    """The input that is its drawstop."""
+    draws: Setting
+    retires: Setting
+
+
 def drawknobs(organ: Organ) -> tuple[Knob, ...]:
     """Stops in the organ's order, then couplers, tremulants and the remaining switches."""
-    parts = list(_parts(organ))
-    wiring = Wiring(organ, (part.control for part in parts))
-    groups: dict[tuple[KnobKind, int | None, int], list[_Part]] = defaultdict(list)
-    for part in parts:
+    labels = {
+        part: (part.kind, part.division, fold(_stem(organ.controls[part.control].name)))
+        for part in _parts(organ)
+    }
+    wiring = Wiring(organ, {part.control: label for part, label in labels.items()})
+    variants: dict[Hashable, list[_Wired]] = defaultdict(list)
+    for part, label in labels.items():
         own = wiring.own_input(part.control)
-        if own is not None:  # Otherwise it is wired permanently on or off.
-            groups[part.kind, part.division, own].append(part)
-    knobs = [_knob(organ, wiring, group, own) for (_, _, own), group in groups.items()]
-    claimed = {own for _, _, own in groups}
-    knobs += [
-        Knob(_tidy(control.name), control.division, "switch", index, {index: True}, {index: False})
-        for index, control in enumerate(organ.controls)
-        if control.logic == "input" and index not in claimed
-    ]
+        if own is not None:  # Otherwise its logic never lets it on.
+            draws = wiring.to_draw(part.control, own)
+            retires = wiring.to_retire(part.control, own, not draws[own])
+            variants[label, own, draws[own]].append(_Wired(part, own, draws, retires))
+    groups = _joined(list(variants.values()))
+    knobs = [_knob(organ, group) for group in groups]
+    workers: dict[int, list[int]] = defaultdict(list)
+    for position, group in enumerate(groups):
+        workers[group[0].own].append(position)
+    for index, control in enumerate(organ.controls):
+        name, worked = _tidy(control.name), workers[index]
+        if control.logic != "input" or any(fold(knobs[i].name) == fold(name) for i in worked):
+            continue
+        if len(worked) == 1 and (knob := knobs[worked[0]]).draws[index]:
+            knobs[worked[0]] = replace(knob, aliases=tuple(filter(None, (*knob.aliases, name))))
+        elif not any(knobs[i].control == index for i in worked):
+            on, off = {index: True}, {index: False}
+            knobs.append(Knob(name, control.division, "switch", index, on, off))
     return tuple(_named_apart(knobs))
+
+
+def _joined(groups: list[list[_Wired]]) -> list[list[_Wired]]:
+    """Join what cannot be drawn apart, or differs only in following a tremulant."""
+    tremulants = {group[0].own for group in groups if group[0].part.kind == "tremulant"}
+    joined: dict[Hashable, list[_Wired]] = defaultdict(list)
+    for group in groups:
+        part, own, draws, retires = group[0]
+        needs = {item for item in draws.items() if item[0] == own or item[0] not in tremulants}
+        joined[part.kind, part.division, own, frozenset(needs), frozenset(retires.items())] += group
+    return list(joined.values())
 
 
 def _parts(organ: Organ) -> Iterator[_Part]:
@@ -77,36 +108,36 @@ def _parts(organ: Organ) -> Iterator[_Part]:
         yield _Part("tremulant", organ.controls[tremulant.control].division, tremulant.control)
 
 
-def _knob(organ: Organ, wiring: Wiring, parts: list[_Part], own: int) -> Knob:
-    """One knob for all the parts that a single input works."""
-    controls = organ.controls
-    ways = {part.control: wiring.to_draw(part.control, own) for part in parts}
-    lead = min(parts, key=lambda part: sum(ways[part.control].values()))
-    draws = ways[lead.control]
-    retires = wiring.to_retire(lead.control, own)
+def _knob(organ: Organ, group: list[_Wired]) -> Knob:
+    lead, own, draws, retires = min(group, key=lambda wired: sum(wired.draws.values()))
+    control = lead.control
     # Alternatives, such as plain and tremulant ranks, leave the choice to the other switch.
-    for way in ways.values():
-        if not compatible(draws, way) and way[own] == draws[own]:
-            draws = {source: on for source, on in draws.items() if way.get(source, on) == on}
-            retires = {own: not draws[own]}
-    control = lead.control if draws == ways[lead.control] or not draws[own] else own
-    names = [controls[part.control].name for part in (lead, *parts)]
-    name = _tidy(_shared_name(names, controls[own].name))
-    others = {fold(other): _tidy(other) for other in (*names, controls[own].name)}
+    for other in (wired.draws for wired in group):
+        if not compatible(draws, other):
+            draws = {source: on for source, on in draws.items() if other.get(source, on) == on}
+            control = own if draws[own] else control
+    names = [organ.controls[wired.part.control].name for wired in group]
+    name = _tidy(_shared_name(names, organ.controls[own].name))
+    others = {fold(other): _tidy(other) for other in names}
     aliases = tuple(other for folded, other in others.items() if folded not in ("", fold(name)))
     knob = Knob(name, lead.division, lead.kind, control, draws, retires, aliases=aliases)
     if lead.stop is None:
         return knob
-    stops = tuple(part.stop for part in parts if part.stop is not None)
+    stops = tuple(sorted(wired.part.stop for wired in group if wired.part.stop is not None))
     stop = organ.stops[lead.stop]
     return replace(knob, stops=stops, feet=stop.feet, family=stop.family)
+
+
+def _stem(name: str) -> str:
+    """A name without the words that mark a half or a variant of a stop."""
+    return _PART.sub(" ", name)
 
 
 def _shared_name(names: list[str], switch_name: str) -> str:
     """The parts' own name if they are halves or variants of one stop, else their switch's."""
     if len(set(map(fold, names))) == 1:
         return names[0] if fold(names[0]) else switch_name
-    stems = [_PART.sub(" ", name) for name in names]
+    stems = list(map(_stem, names))
     if len(set(map(fold, stems))) == 1 and any(map(str.isalpha, stems[0])):
         return stems[0]
     return switch_name if fold(switch_name) else names[0]

@@ -1,7 +1,7 @@
 """Working back through the logic: which inputs to set so that a control goes on or off."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from itertools import islice
 
 from synth.organ.logic import evaluate, resolve
@@ -17,15 +17,20 @@ _MAX_SETTING = 32
 class Wiring:
     """For each control, the ways to turn it off and on, each a setting of inputs that suffices."""
 
-    def __init__(self, organ: Organ, operated: Iterable[int]) -> None:
+    def __init__(self, organ: Organ, operated: Mapping[int, Hashable]) -> None:
+        """`operated` labels the controls that a player wants; parts of one stop share a label."""
         self._controls = organ.controls
-        self.at_rest = resolve(organ, [control.default for control in organ.controls])
+        self._at_rest = resolve(organ, [control.default for control in organ.controls])
         self._ways: list[tuple[list[Setting], list[Setting]]] = []
         for index in range(len(organ.controls)):
             self._ways.append((self._find(index, False), self._find(index, True)))
-        self._reach = Counter(
-            source for control in operated for source in self._sources(control, True)
-        )
+        served = {
+            (source, label)
+            for control, label in operated.items()
+            for way in self._ways[control][True]
+            for source in way
+        }
+        self._reach = Counter(source for source, _ in served)
 
     def own_input(self, control: int) -> int | None:
         """The input that is this control's drawstop, not a gate that it shares with others."""
@@ -38,24 +43,19 @@ class Wiring:
         ways = (way for way in self._ways[control][True] if own in way)
         return min(ways, key=lambda way: (self._moves(way), len(way)))
 
-    def to_retire(self, control: int, own: int) -> Setting:
-        """The way to turn a control off that disturbs least else."""
-
-        def disturbance(way: Setting) -> tuple[bool, int]:
-            return own not in way, sum(self._reach[source] for source in way)
-
-        return min(self._ways[control][False], key=disturbance, default={})
+    def to_retire(self, control: int, own: int, value: bool) -> Setting:
+        """Turn a control off by giving its own input `value`. A gate or a tutti is left alone."""
+        ways = (way for way in self._ways[control][False] if way.get(own) == value)
+        way = min(ways, key=lambda way: (len(way), self._moves(way)), default={own: value})
+        return {source: on for source, on in way.items() if self._reach[source] <= self._reach[own]}
 
     def _rank(self, source: int, value: bool) -> tuple[bool, int, bool, bool]:
         """Lowest for a drawstop: it goes on, serves little else, and general cancel undoes it."""
         control = self._controls[source]
         return not value, self._reach[source], control.cancel_to is not False, control.default
 
-    def _sources(self, control: int, value: bool) -> set[int]:
-        return {source for way in self._ways[control][value] for source in way}
-
     def _moves(self, way: Setting) -> int:
-        return sum(self.at_rest[source] != value for source, value in way.items())
+        return sum(self._at_rest[source] != value for source, value in way.items())
 
     def _find(self, index: int, value: bool) -> list[Setting]:
         control = self._controls[index]
