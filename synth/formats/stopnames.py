@@ -31,7 +31,7 @@ _FAMILIES: tuple[tuple[Family, str], ...] = (
     (
         "mixture",
         r"mixt|mikst|fourni|furnit|plein ?jeu|[czs][iy]mb[ae]l|sch?arf|scherp|ripieno|lleno"
-        r"|sesqui|sexqui|[ck]ornet|rausch|ruisp|ter[tzc]ian|hintersatz|progress|acuta",
+        r"|sesqui|sexqui|[ck]ornet|(?<!ge)rausch|ruisp|ter[tzc]ian|hintersatz|progress|acuta",
     ),
     (
         "reed",

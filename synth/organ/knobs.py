@@ -67,7 +67,7 @@ def drawknobs(organ: Organ) -> tuple[Knob, ...]:
         own = wiring.own_input(part.control)
         if own is not None:  # Otherwise its logic never lets it on.
             draws = wiring.to_draw(part.control, own)
-            retires = wiring.to_retire(part.control, own, not draws[own])
+            retires = wiring.to_retire(part.control, own, draws)
             variants[label, own, draws[own]].append(_Wired(part, own, draws, retires))
     groups = _joined(list(variants.values()))
     knobs = [_knob(organ, group) for group in groups]
@@ -113,9 +113,9 @@ def _knob(organ: Organ, group: list[_Wired]) -> Knob:
     control = lead.control
     # Alternatives, such as plain and tremulant ranks, leave the choice to the other switch.
     for other in (wired.draws for wired in group):
-        if not compatible(draws, other):
+        if draws[own] and not compatible(draws, other):
             draws = {source: on for source, on in draws.items() if other.get(source, on) == on}
-            control = own if draws[own] else control
+            control = own
     names = [organ.controls[wired.part.control].name for wired in group]
     name = _tidy(_shared_name(names, organ.controls[own].name))
     others = {fold(other): _tidy(other) for other in names}

@@ -43,11 +43,16 @@ class Wiring:
         ways = (way for way in self._ways[control][True] if own in way)
         return min(ways, key=lambda way: (self._moves(way), len(way)))
 
-    def to_retire(self, control: int, own: int, value: bool) -> Setting:
-        """Turn a control off by giving its own input `value`. A gate or a tutti is left alone."""
-        ways = (way for way in self._ways[control][False] if way.get(own) == value)
-        way = min(ways, key=lambda way: (len(way), self._moves(way)), default={own: value})
-        return {source: on for source, on in way.items() if self._reach[source] <= self._reach[own]}
+    def to_retire(self, control: int, own: int, draws: Setting) -> Setting:
+        """Undo `draws` through the control's own input. A shared gate or a tutti is left alone."""
+        undone = {own: not draws[own]}
+        ways = (way for way in self._ways[control][False] if undone.items() <= way.items())
+        way = min(ways, key=lambda way: (len(way), self._moves(way)), default=undone)
+        return {
+            source: on
+            for source, on in way.items()
+            if source in draws or self._reach[source] <= self._reach[own]
+        }
 
     def _rank(self, source: int, value: bool) -> tuple[bool, int, bool, bool]:
         """Lowest for a drawstop: it goes on, serves little else, and general cancel undoes it."""

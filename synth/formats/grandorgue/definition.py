@@ -1,13 +1,12 @@
 """The text of a definition: sections of keys, with typed look-ups that say where a fault is."""
 
-import gzip
-import io
 import re
 import zlib
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 from synth.errors import WindchestError
+from synth.formats.limits import damaged
 from synth.formats.text import decode_text
 
 MAX_DEFINITION_BYTES = 128 << 20
@@ -15,7 +14,9 @@ MAX_LINES = 3_000_000
 MAX_SECTIONS = 100_000
 MAX_VALUE_LENGTH = 1024
 MAX_WARNINGS = 20
+MAX_GZIP_MEMBERS = 16
 
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _INTEGER = re.compile(r"([+-]?) *0*([0-9]{1,18})")
 _FLOAT = re.compile(r"[+-]? *(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _BOOLEANS = {"true": True, "1": True, "on": True, "false": False, "0": False, "off": False}
@@ -168,16 +169,28 @@ class Definition:
         )
 
     def _inflate(self, data: bytes) -> bytes:
-        if data.startswith(b"\x1f\x8b") and len(data) <= MAX_DEFINITION_BYTES:
-            try:
-                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_DEFINITION_BYTES + 1)
-            except (OSError, EOFError, zlib.error) as error:
-                raise WindchestError(
-                    f"{self.name}: its gzip data is damaged ({error}). Restore it from a good copy."
-                ) from error
+        if data.startswith(_GZIP_SIGNATURE) and len(data) <= MAX_DEFINITION_BYTES:
+            data = self._gunzip(data)
         if len(data) > MAX_DEFINITION_BYTES:
             raise self.over_limit(f"{MAX_DEFINITION_BYTES >> 20} MiB of text")
         return data
+
+    def _gunzip(self, packed: bytes) -> bytes:
+        text = b""
+        for _ in range(MAX_GZIP_MEMBERS):
+            inflater = zlib.decompressobj(16 + zlib.MAX_WBITS)
+            try:
+                text += inflater.decompress(packed, MAX_DEFINITION_BYTES + 1 - len(text))
+            except zlib.error as error:
+                raise damaged(self.name, "its gzip data does not inflate") from error
+            if len(text) > MAX_DEFINITION_BYTES:
+                return text
+            if not inflater.eof:
+                raise damaged(self.name, "it is cut short")
+            packed = inflater.unused_data
+            if not packed.startswith(_GZIP_SIGNATURE):
+                return text
+        raise self.over_limit(f"{MAX_GZIP_MEMBERS} gzip members")
 
     def _parse(self, text: str) -> None:
         line_end = "\n" if text.count("\n") * 4 >= text.count("\r") else "\r"
