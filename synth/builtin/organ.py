@@ -29,7 +29,8 @@ from synth.organ.model import (
 
 PRINCIPAL_DBFS = -24.0
 """The RMS level of the Principal's middle C, against which all is balanced."""
-MASTER_GAIN_DB = -8.0
+MASTER_GAIN_DB = -12.5
+"""Ten notes on the plenum then peak near -6 dBFS."""
 
 # Big pipes need more power to be heard as equals, and the smallest would scream with it.
 _LEVEL_BY_NOTE_DB = np.interp(

@@ -37,7 +37,7 @@ class SynthesisedPipe:
     @property
     def rms_dbfs(self) -> float:
         """The sustain's level in the sample. A reed's pulses need more headroom."""
-        return -16.0 if self.stop.timbre.reed else -12.0
+        return -16.0 if self.stop.timbre.reed else -13.0
 
     def fingerprint(self) -> str:
         return f"{_recipe_digest()} {self.name}"
@@ -51,8 +51,9 @@ class SynthesisedPipe:
         audio *= _FULL_SCALE * 10 ** (self.rms_dbfs / 20)
         # The wind noise is the dither.
         audio = np.rint(audio).clip(-_FULL_SCALE, _FULL_SCALE - 1) / _FULL_SCALE
+        mono = audio.astype(np.float32, copy=False)[:, None]
         loop = Loop(pipe.loop_start, pipe.loop_start + pipe.loop_frames - 1)
-        return Sample(audio[:, None], pipe.rate, loops=(loop,), cue=pipe.cue, note=pipe.note)
+        return Sample(mono, pipe.rate, loops=(loop,), cue=pipe.cue, note=pipe.note)
 
     def _voice(self) -> VoicedPipe:
         return voice(

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from synth.builtin.voicing import PASSBAND, VoicedPipe
 
-Signal = NDArray[np.float32]
+Signal = NDArray[np.floating]
+"""Kept in single precision, in which NumPy's sines are several times quicker."""
 
 _DRIFT_POINTS = 512
 
@@ -39,7 +40,9 @@ def chiff(pipe: VoicedPipe, random: np.random.Generator, frames: int) -> Signal:
     """The noise of the first puff of wind, with an RMS of 1 and no envelope yet."""
     length = 1 << (frames - 1).bit_length()
     ratio = _bins(pipe, length)
-    power = _resonances(pipe, ratio) * _jet(pipe, ratio) * ratio**2 / (ratio**2 + 9)
+    # It gathers about the fifth partial: any higher, it would be a hiss and not a consonant.
+    band = ratio**2 / np.square(ratio**2 + 25)
+    power = _resonances(pipe, ratio) * _jet(pipe, ratio) * band
     return _noise(power / power.sum(), length, random)[:frames]
 
 
