@@ -11,6 +11,7 @@ _MARKS = (
 )
 # The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_ESCAPED = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
 
 
 def decode_text(data: bytes) -> str:
@@ -29,6 +30,14 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        if data.startswith(codecs.BOM_UTF8):
-            return data.decode("utf-8", "replace")
-        return codecs.charmap_decode(data, "strict", _WESTERN)[0]
+        return _decode_western(data)
+
+
+def _decode_western(data: bytes) -> str:
+    """Windows-1252, unless this is UTF-8 into which a few such bytes have strayed."""
+    valid = data.decode("utf-8", "ignore")
+    stray_bytes = len(data) - len(valid.encode())
+    accents = len(valid) - len(valid.encode("ascii", "ignore"))
+    if accents > stray_bytes or data.startswith(codecs.BOM_UTF8):
+        return data.decode("utf-8", "surrogateescape").translate(_ESCAPED)
+    return codecs.charmap_decode(data, "strict", _WESTERN)[0]

@@ -51,7 +51,7 @@ class Wiring:
         return {
             source: on
             for source, on in way.items()
-            if source in draws or self._reach[source] <= self._reach[own]
+            if on or source in draws or self._reach[source] <= self._reach[own]
         }
 
     def _rank(self, source: int, value: bool) -> tuple[bool, int, bool, bool]:

@@ -48,6 +48,8 @@ SAVED = {
     "case": lambda text: text.replace("Pipe", "PIPE").replace("[Stop", "[stop").encode(),
     "booleans": lambda text: text.replace("=N\n", "=false\n").encode(),
     "slashes": lambda text: text.replace("\\", "//").encode(),
+    "decomposed": lambda text: text.replace("û", "u\u0302").encode(),
+    "quotes": lambda text: text.replace("=N\n", '="N"\n').encode(),
     "repeats": lambda text: ("stray\n[Organ]\nGain=9\n" + text).encode(),
 }
 

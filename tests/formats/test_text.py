@@ -16,3 +16,7 @@ def test_every_encoding_gives_the_same_text(data):
 
 def test_bytes_that_windows_leaves_undefined_are_latin_1():
     assert decode_text(b"\x81\xe5") == "\x81å"
+
+
+def test_a_stray_byte_does_not_spoil_utf_8():
+    assert decode_text(TEXT.encode() + b"Gedackt \xe4") == TEXT + "Gedackt ä"

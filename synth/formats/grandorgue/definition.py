@@ -1,6 +1,7 @@
 """The text of a definition: sections of keys, with typed look-ups that say where a fault is."""
 
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
@@ -64,9 +65,11 @@ class Section:
         entry = self._entry(key)
         if entry is None:
             return ""
-        if len(entry[0]) > MAX_VALUE_LENGTH:
+        if len(value := entry[0]) > MAX_VALUE_LENGTH:
             raise self.error(key, f"its value is over {MAX_VALUE_LENGTH:,} characters. Shorten it.")
-        return entry[0]
+        if value.startswith('"') and value.endswith('"') and value.count('"') == 2:
+            value = value[1:-1].strip()
+        return unicodedata.normalize("NFC", value)
 
     def text(self, key: str) -> str:
         if value := self.get(key):

@@ -13,7 +13,7 @@ from synth.organ.sample import Sample
 
 def plain_path(written: str) -> str:
     """A path from a definition, with forward slashes and no needless parts or blanks."""
-    parts = written.strip('"').replace("\\", "/").split("/")
+    parts = written.replace("\\", "/").split("/")
     return posixpath.normpath("/".join(filter(None, map(str.strip, parts))))
 
 
