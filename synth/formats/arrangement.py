@@ -170,16 +170,14 @@ def _keys(parts: list[Part], organ: Organ) -> Iterator[_Ordered]:
     for (division, key), notes in presses.items():
         if not 0 <= key <= 127:
             continue
-        last: Note | None = None
-        for note in [*sorted(notes, key=lambda note: note.start_s), None]:
-            if last and note and note.start_s < last.end_s:
-                last = note if note.end_s > last.end_s else last
-                continue
-            if last:
+        last, *later = sorted(notes, key=lambda note: note.start_s)
+        yield KeyCue(last.start_s, division, key, last.velocity), last.start_order
+        for note in later:
+            if note.start_s >= last.end_s:
                 yield KeyCue(last.end_s, division, key, 0), last.end_order
-            if note:
                 yield KeyCue(note.start_s, division, key, note.velocity), note.start_order
-            last = note
+            last = note if note.end_s > last.end_s else last
+        yield KeyCue(last.end_s, division, key, 0), last.end_order
 
 
 def _choices(parts: list[Part], organ: Organ) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The parts of a MIDI file, and what their names and notes reveal."""
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -26,7 +27,7 @@ _HANDS = frozenset(
     "sinistra md mg manual manuals manuale manuaal manuel man".split()
 )
 _ORGANS = frozenset({"organ", "orgel", "orgue", "organo"})
-_DRUMS = ("drum", "percus", "perkus", "schlagzeug", "batteri", "hihat", "snare", "cymbals")
+_DRUMS = re.compile(r"drum(s|kit|set)?|per[ck]uss?ion[ie]?s?|schlagzeug|batteri[ae]|hihat|snare")
 
 
 @dataclass(eq=False)
@@ -85,11 +86,11 @@ class Part:
 
     @property
     def is_named_drums(self) -> bool:
-        return any(word.startswith(_DRUMS) for word in self.name_words) and self.role is None
+        return any(map(_DRUMS.fullmatch, self.name_words))
 
     @property
     def is_plainly_organ(self) -> bool:
-        if any(word.startswith(_DRUMS) or word == "hat" for word in self.name_words):
+        if self.is_named_drums or "hat" in self.name_words:  # As in "Pedal hi-hat".
             return False
         if self.role or not _ORGANS.union({"manual"}).isdisjoint(self.name_words):
             return True
@@ -131,11 +132,11 @@ def division_named(organ: Organ, name: str) -> int | None:
             return numbered
     spaced = f" {' '.join(words(name))} "
     found = [
-        (len(own[index]), -index)
+        (at, -len(own[index]), index)
         for index, division in enumerate(organ.divisions)
-        if len(own[index]) > 2 and f" {' '.join(words(division.name))} " in spaced
+        if len(own[index]) > 2 and (at := spaced.find(f" {' '.join(words(division.name))} ")) >= 0
     ]
-    return -max(found)[1] if found else None
+    return min(found)[-1] if found else None
 
 
 def hymn_bass(notes: list[Note], pedal_keys: range) -> list[Note]:

@@ -78,13 +78,20 @@ def write_preset(
         edited = edited.replace("\n", "\r\n")
     marks = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     encoded = edited.encode("utf-8-sig" if original.startswith(marks) else "utf-8")
-    if len(encoded) > MAX_BYTES or toml_text.parse(_text(encoded), path) != data:
+    if len(encoded) > MAX_BYTES or not _holds(_text(encoded), data, path):
         raise WindchestError(
             f"{path}: this preset is too large, or does not fit the file's layout. Nothing was "
             "saved: shorten it, or save under another name."
         )
     with replacing(path) as scratch:
         scratch.write_bytes(encoded)
+
+
+def _holds(text: str, data: dict[str, Any], path: Path) -> bool:
+    try:
+        return from_mapping(toml_text.parse(text, path)) == from_mapping(data)
+    except WindchestError:
+        return False
 
 
 def _bytes(path: Path) -> bytes:
@@ -109,7 +116,7 @@ def _checked(text: str, path: Path) -> dict[str, Any]:
     """The data of a valid preset, in the file's own spelling."""
     if not text.strip():
         raise WindchestError(f"{path}: it is empty. A preset starts with format = {FORMAT}.")
-    if text.startswith("{\\rtf") or text.startswith("PK\x03\x04"):
+    if text.startswith(("{\\rtf", "PK\x03\x04")):
         raise WindchestError(f"{path}: this is not plain text. Save the preset as plain text.")
     try:
         data = toml_text.parse(text, path)

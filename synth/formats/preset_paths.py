@@ -16,7 +16,7 @@ def names_a_file(key: str, value: object) -> bool:
         return False
     if key == "temperament":
         return is_scala_path(value)
-    return fold(value) != "builtin" if key == "organ" else bool(re.search(r"[/\\.:~]", value))
+    return fold(value) != "builtin" if key == "organ" else bool(re.search(r"[/\\:~]|\.\w", value))
 
 
 def absolute(written: str, folder: Path) -> str:

@@ -168,7 +168,8 @@ def _binding(value: object, where: Where) -> Binding:
     if "action" not in given:
         actions = ", ".join(get_args(Action))
         raise PresetError(f"This binding has no action. Give one of: {actions}.", where)
-    binding = Binding(**{"message": _usual_message(given["action"])} | given)
+    given.setdefault("message", _usual_message(given["action"]))
+    binding = Binding(**given)
     needs = {"keys": "division", "stop": "stop", "piston": "piston"}.get(binding.action)
     # A program change can name its own piston.
     if needs and not binding.target.strip() and (needs, binding.message) != ("piston", "program"):

@@ -24,6 +24,8 @@ _COUNT = re.compile(r"[0-9]{1,9}" + _END)
 def read_scala(path: Path) -> tuple[float, ...]:
     """Cents from equal temperament for C … B. The scale starts on C, and A is at 0."""
     text = decode_text(read_small_file(path, "Scala file", MAX_BYTES))
+    if not text.strip():
+        raise WindchestError(f"{path}: it is empty. Download or save it again.")
     rows = enumerate((line.strip() for line in re.split(r"\r\n?|\n", text)), 1)
     lines = [(number, line) for number, line in rows if line and not line.startswith("!")]
     # The description may be blank, and it may start with a number.

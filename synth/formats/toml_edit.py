@@ -6,6 +6,7 @@ tomlkit drops the comments of whatever it removes, so the edits are made on the 
 import json
 import re
 import tomllib
+from collections import Counter
 from typing import Any
 
 from synth.formats.toml_places import STRING, Keys, Span, statements
@@ -28,6 +29,8 @@ def updated(text: str, data: dict[str, Any]) -> str:
     edited = re.sub(rf"(?m)^[ \t]*+{_GONE}[ \t{_GONE}]*+\n", "", edited)
     edited = re.sub(rf"[ \t]*+{_GONE}[ \t{_GONE}]*+$", "", edited, flags=re.MULTILINE)
     edited = re.sub(rf"{_GONE}[ \t]*", "", edited)
+    if editor.statements and any(isinstance(key, int) for key in editor.statements[-1].section):
+        editor.sections.sort(key=lambda section: not section.startswith("\n[["))  # Keep it whole.
     return edited.rstrip("\n") + "\n" + "".join(editor.sections)
 
 
@@ -43,7 +46,13 @@ class _Editor:
         if old == new:
             return
         if span := self.values.get(keys):
-            self.edits.append((span.start, span.end, self._rewritten(span, old, new)))
+            value = self._rewritten(span, old, new)
+            # An inline table has no room for the comments of a member that it loses.
+            lost = Counter(_comments(self.text[span.start : span.end])) - Counter(_comments(value))
+            key_text = self.text[span.key_start : span.start]
+            self.edits.append(
+                (span.key_start, span.end, "".join(lost.elements()) + key_text + value)
+            )
         elif isinstance(old, list):
             kept, added = _matched(old, new)
             for index, table in enumerate(old):
@@ -63,7 +72,7 @@ class _Editor:
     def _remove(self, keys: Keys) -> None:
         for span in (statement.span for statement in self.statements):
             if span.keys[: len(keys)] == keys:
-                self.edits.append((span.key_start, span.end, self._comments(span) + _GONE))
+                self.edits.append((span.key_start, span.end, self._removed(span)))
 
     def _add(self, keys: Keys, members: dict[str, Any]) -> None:
         # The table's heading, and the pairs that belong to it without a heading of their own.
@@ -82,9 +91,8 @@ class _Editor:
             else:
                 self.edits.append((at, at, _pair((*keys[len(own[-1].section) :], key), value)))
 
-    def _comments(self, span: Span) -> str:
-        found = re.findall(rf"{STRING}|(#.*\n)", self.text[span.start : span.end])
-        return "".join(found)
+    def _removed(self, span: Span) -> str:
+        return "".join(_comments(self.text[span.start : span.end])) + _GONE
 
     def _rewritten(self, span: Span, old: Any, new: Any) -> str:
         source = self.text[span.start : span.end]
@@ -120,7 +128,7 @@ class _Editor:
                     (member.start, member.end, texts[index] + "," * bool(added and not comma))
                 )
             else:
-                edits.append((member.start, member.end, self._comments(member) + _GONE))
+                edits.append((member.start, member.end, self._removed(member)))
                 if comma:
                     edits.append((comma.end() - 1, comma.end(), _GONE))
             before = self.text[self.text.rfind("\n", 0, member.start) + 1 : member.start]
@@ -133,6 +141,10 @@ class _Editor:
             else:
                 edits.append((line_start, line_start, lines))
         return _applied(self.text, edits, span.start, span.end)
+
+
+def _comments(text: str) -> list[str]:
+    return [comment for comment in re.findall(rf"{STRING}|(#.*\n)", text) if comment]
 
 
 def _applied(text: str, edits: list[_Edit], start: int = 0, end: int | None = None) -> str:
