@@ -7,16 +7,19 @@ import numpy as np
 from dsp.bands import band_edges, band_medians
 
 _LOWEST_HZ = 14.0
-_HIGHEST_SHARE_OF_RATE = 0.47
+_USABLE_BANDWIDTH = 0.94
+_FLOOR_BINS = 24
 # Noise alone passes this multiple of its median power in one bin of 2**30.
 _PROMINENCE = 30.0
 _WEAKEST_PARTIAL = 1e-6
 _MOST_PEAKS = 60
 _MOST_FITTED = 8
-_HIGHEST_LEADING_HARMONIC = 32
-# A peak weighs the fourth root of its power. Each step down to a lower fundamental must explain
-# this much more: a partial 46 dB below the strongest is just enough for the octave below.
-_COST_OF_A_STEP = 0.07
+_HIGHEST_LEADING_HARMONIC = 24
+# A lower fundamental explains more peaks, so each step down must explain this share more.
+_COST_OF_A_STEP = 0.03
+# A peak at the fundamental itself counts for more, by the fourth root of its power: 46 dB below a
+# lone second harmonic, it still settles the octave. A reed's faint half-harmonics do not.
+_FUNDAMENTAL_BONUS = 0.45
 # With fewer periods than this, the spectrum's peaks run together.
 _RESOLVED_PERIODS = 12
 
@@ -31,25 +34,40 @@ class Series(NamedTuple):
 
 def guess_series(channels: np.ndarray, rate: float) -> Series | None:
     """The series in `channels` (channels, frames), which have no offset."""
-    series = _from_peaks(channels, rate)
-    if channels.shape[1] / rate * _LOWEST_HZ < _RESOLVED_PERIODS:
-        return _from_repetition(channels, rate, series) or series
-    return series
+    frames = channels.shape[1]
+    size = _fast_length(frames)
+    spectra = np.fft.rfft(channels * np.hanning(frames), size)
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=0) + 1e-30
+    bin_hz, resolution_hz = rate / size, rate / frames
+    series = _from_peaks(*_peaks(power, bin_hz, resolution_hz), resolution_hz)
+    resolved_hz = _RESOLVED_PERIODS * resolution_hz
+    if resolved_hz < _LOWEST_HZ:
+        return series
+    if series and series.hz > 2 * resolved_hz:
+        multiples = np.arange(len(power)) * bin_hz / series.hz
+        distance_hz = np.abs(multiples - np.maximum(1, np.rint(multiples))) * series.hz
+        if power[distance_hz < 2 * resolution_hz].sum() > 0.5 * power.sum():
+            return series
+    return _from_repetition(channels, rate) or series
 
 
-def _from_peaks(channels: np.ndarray, rate: float) -> Series | None:
-    hz, power, prominence = _peaks(channels, rate)
+def _from_peaks(
+    hz: np.ndarray, power: np.ndarray, prominence: np.ndarray, resolution_hz: float
+) -> Series | None:
     if not len(hz):
         return None
-    weights = (power / power[0]) ** 0.25
+    shares = np.sqrt(power) / np.sqrt(power).sum()
     # The strongest peak may be the blower's, so the next two are tried as well.
     divisors = np.arange(1, _HIGHEST_LEADING_HARMONIC + 1)
     candidates = (hz[:3, None] / divisors).reshape(-1, 1)
     numbers = np.maximum(1, np.rint(hz / candidates))
-    slack = np.minimum(0.0015 * hz + 0.25 * rate / channels.shape[1], 0.1 * candidates)
+    slack = np.minimum(0.0015 * hz + 0.25 * resolution_hz, 0.1 * candidates)
     matches = np.abs(hz - numbers * candidates) < slack
     by_chance = 2 * slack / candidates
-    scores = (matches - by_chance) @ weights - _COST_OF_A_STEP * np.resize(divisors, len(matches))
+    leading = np.take_along_axis(numbers, matches.argmax(axis=1)[:, None], axis=1)[:, 0]
+    scores = (matches - by_chance) @ shares - _COST_OF_A_STEP * leading
+    bonuses = _FUNDAMENTAL_BONUS * np.minimum(0.2, (power / power[0]) ** 0.25)
+    scores += (matches & (numbers == 1)) @ bonuses * (leading > 1)
     scores[candidates[:, 0] < _LOWEST_HZ] = -np.inf
     best = scores.argmax()
     members = np.flatnonzero(matches[best])[:_MOST_FITTED]
@@ -57,31 +75,32 @@ def _from_peaks(channels: np.ndarray, rate: float) -> Series | None:
     return Series(float(candidates[best, 0]), harmonics, float(prominence[members[0]]))
 
 
-def _peaks(channels: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _peaks(
+    power: np.ndarray, bin_hz: float, resolution_hz: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The frequency, power and prominence of the peaks that stand clear, strongest first."""
-    frames = channels.shape[1]
-    size = _fast_length(frames)
-    spectra = np.fft.rfft(channels * np.hanning(frames), size)
-    power = (spectra.real**2 + spectra.imag**2).sum(axis=0) + 1e-30
-    floor = band_medians(power, band_edges(len(power), narrowest=24, share=0.2))
+    floor = band_medians(power, band_edges(len(power), narrowest=_FLOOR_BINS, share=0.2))
+    # Rumble goes on rising below the middle of the lowest band.
+    middle = _FLOOR_BINS // 2
+    floor[1:middle] *= (middle / np.arange(1, middle)) ** 4
     inner = power[1:-1]
     bins = 1 + np.flatnonzero(
         (inner > power[:-2]) & (inner >= power[2:]) & (inner > _PROMINENCE * floor[1:-1])
     )
     bins = bins[np.argsort(-power[bins])][: 10 * _MOST_PEAKS]
     below, at, above = np.log([power[bins - 1], power[bins], power[bins + 1]])
-    hz = (bins + 0.5 * (above - below) / (2 * at - below - above + 1e-30)) * rate / size
+    hz = (bins + 0.5 * (above - below) / (2 * at - below - above + 1e-30)) * bin_hz
     # Beside a stronger peak, a peak is its sideband: unsteady wind, or the window's own ripple.
-    reach = np.maximum(0.025 * hz, 3.5 * rate / frames)
+    reach = np.maximum(0.025 * hz, 3.5 * resolution_hz)
     overshadowed = np.tril(np.abs(hz[:, None] - hz) < reach[:, None], -1).any(axis=1)
-    kept = ~overshadowed & (hz >= _LOWEST_HZ) & (hz < _HIGHEST_SHARE_OF_RATE * rate)
+    kept = ~overshadowed & (hz >= _LOWEST_HZ) & (bins < _USABLE_BANDWIDTH * len(power))
     kept &= power[bins] > _WEAKEST_PARTIAL * power.max()
     bins, hz = bins[kept][:_MOST_PEAKS], hz[kept][:_MOST_PEAKS]
     return hz, power[bins], power[bins] / floor[bins]
 
 
-def _from_repetition(channels: np.ndarray, rate: float, rival: Series | None) -> Series | None:
-    """A period too long for the spectrum to show, if it fits clearly better than `rival`'s."""
+def _from_repetition(channels: np.ndarray, rate: float) -> Series | None:
+    """A period too long for the spectrum to show: the shortest delay that repeats the sound."""
     frames = channels.shape[1]
     longest = int(min(0.66 * frames, rate / _LOWEST_HZ))
     mismatch = _mismatch_by_lag(channels, longest + 2)
@@ -94,14 +113,10 @@ def _from_repetition(channels: np.ndarray, rate: float, rival: Series | None) ->
     below, at, above = mismatch[dips - 1], mismatch[dips], mismatch[dips + 1]
     shifts = 0.5 * (below - above) / (below + above - 2 * at)
     depths = np.maximum(0, at - 0.25 * (below - above) * shifts)
-    first = np.argmax(depths <= 1.3 * depths.min() + 2e-4)
+    first = np.argmax(depths <= min(3 * depths.min() + 2e-4, depths.min() + 0.05))
     period = dips[first] + shifts[first]
     if frames / period > _RESOLVED_PERIODS or depths[first] > min(0.15, 0.012 * frames / period):
         return None
-    if rival and rate / rival.hz < longest:
-        rival_depth = mismatch[round(rate / rival.hz)]
-        if frames / rate * rival.hz > 2 * _RESOLVED_PERIODS and rival_depth < 0.2:
-            return None
     whole = channels[:, : round(period)]
     power = (np.abs(np.fft.rfft(whole)) ** 2).sum(axis=0)[1 : int(0.4 * period)]
     if not len(power):

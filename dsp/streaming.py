@@ -23,6 +23,10 @@ class MdctProcessor:
     [1.0, 2.0, 3.0]
     """
 
+    _waiting: np.ndarray
+    _finished: np.ndarray
+    _overlap: np.ndarray | None
+
     def __init__(
         self,
         n: int,
@@ -80,7 +84,7 @@ class MdctProcessor:
         self._channels = channels
         self._waiting = np.zeros((*channels, self._n))
         self._finished = np.zeros((*channels, self._n - 1))
-        self._overlap: np.ndarray | None = None
+        self._overlap = None
 
     def _apply(self, coefficients: np.ndarray) -> np.ndarray:
         if self._function is None:
