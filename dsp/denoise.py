@@ -50,7 +50,7 @@ def reduce_noise(
         if not 0 <= start <= end < len(frames):
             raise ValueError(f"the loop {start}..{end} is not within the {len(frames)} frames")
 
-    n = _hop(frames, rate)
+    n = _hop(frames, rate, len(stretch) / rate)
     extended, offset = extend_loops(frames, loops, 2 * n)
     noisy, least_gain = extended.T, 10 ** (-reduction_db / 20)
     removed = noisy - _gate(noisy, stretch.T, n, least_gain, is_pipe=True)
@@ -64,13 +64,15 @@ def reduce_noise(
     return np.ascontiguousarray(clean[offset : offset + len(frames)]).reshape(np.shape(audio))
 
 
-def _hop(frames: np.ndarray, rate: float) -> int:
+def _hop(frames: np.ndarray, rate: float, noise_s: float) -> int:
     second = min(len(frames), max(1, round(rate)))
     energy = np.concatenate([[0], np.cumsum((frames**2).sum(axis=1))])
     loudest = int(np.argmax(energy[second:] - energy[:-second]))
     hz = measure_pitch(frames[loudest : loudest + second], rate) or math.inf
     shortest, longest = _HOP_RANGE_S
-    hop_s = min(max(_HOP_PERIODS / hz, shortest), longest)
+    # A short tail takes frames down to half as long, so that some of them hold only noise.
+    wanted_s = min(_HOP_PERIODS / hz, max(noise_s / 6, _HOP_PERIODS / hz / 2))
+    hop_s = min(max(wanted_s, shortest), longest)
     return _power_of_two(rate * max(hop_s, _FEWEST_HOP_PERIODS / hz))
 
 
