@@ -1,0 +1,49 @@
+// Building the page. Names only ever become text nodes and attribute values, never markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+export const setPressed = (button, on) => button.setAttribute("aria-pressed", on);
+export const isPressed = (button) => button.getAttribute("aria-pressed") === "true";
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+// A browser makes no click of a touch while another finger is down, as it is on a held chord.
+export function onPress(button, act) {
+  let touchedAt = -Infinity;
+  button.addEventListener("pointerup", (event) => {
+    if (event.pointerType !== "touch") return;
+    if (!button.contains(document.elementFromPoint(event.clientX, event.clientY))) return;
+    touchedAt = event.timeStamp;
+    act();
+  });
+  button.addEventListener("click", (event) => {
+    if (event.timeStamp - touchedAt > 600) act();
+  });
+  return button;
+}
+
+export function toast(text, kind = "") {
+  const shelf = byId("toasts");
+  const note = element("p", { class: kind }, text);
+  for (const old of [...shelf.children]) if (old.textContent === text) old.remove();
+  shelf.append(note);
+  while (shelf.children.length > 3) shelf.firstChild.remove();
+  setTimeout(() => note.remove(), 3000 + 40 * text.length);
+}
+
+// Choices that belong to this screen, not to the organ. Private browsing may refuse to keep them.
+export function remembered(name, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(name, value);
+    return localStorage.getItem(name);
+  } catch {
+    return null;
+  }
+}

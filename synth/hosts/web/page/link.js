@@ -1,0 +1,94 @@
+// The WebSocket to the organ, which reconnects by itself, and the state that it brings.
+
+import { toast } from "./dom.js";
+
+const SILENCE_MS = 5000;
+const RETRY_MS = [200, 500, 1000, 2000];
+
+export const state = {};
+const watchers = [];
+const replies = new Map();
+let socket = null;
+let lastId = 0;
+
+// Calls `show` whenever one of these fields changes. `connection` is the page's own field.
+export function watch(fields, show) {
+  watchers.push([fields.split(" "), show]);
+}
+
+function update(news) {
+  Object.assign(state, news);
+  for (const [fields, show] of watchers) if (fields.some((field) => field in news)) show(state);
+}
+
+// Resolves to whether the command was obeyed. A refusal is shown to the player.
+export function send(command, fields = {}) {
+  if (socket?.readyState !== WebSocket.OPEN) return Promise.resolve(false);
+  socket.send(JSON.stringify({ do: command, id: ++lastId, ...fields }));
+  return new Promise((resolve) => replies.set(lastId, resolve));
+}
+
+// For things that are dragged: one command is on its way at a time, and the newest wins.
+export function dragger(command, settled) {
+  let next = null;
+  let sending = false;
+  let timer = null;
+  const drag = async (fields) => {
+    next = fields;
+    drag.busy = true;
+    clearTimeout(timer);
+    if (sending) return;
+    sending = true;
+    while (next) {
+      const now = next;
+      next = null;
+      await send(command, now);
+    }
+    sending = false;
+    timer = setTimeout(() => {
+      drag.busy = false;
+      settled();
+    }, 250);
+  };
+  return drag;
+}
+
+const address = (path) => new URL(path + location.search, location.href).href;
+
+async function noticeRefusal() {
+  const response = await fetch(address("api/organ")).catch(() => null);
+  if (response?.status === 401 && state.connection !== "open") update({ connection: "refused" });
+}
+
+export function connect(onOrgan, failures = 0) {
+  const own = (socket = new WebSocket(address("api/socket").replace(/^http/, "ws")));
+  let watchdog = setTimeout(lose, SILENCE_MS);
+
+  function lose() {
+    clearTimeout(watchdog);
+    own.onclose = own.onmessage = null;
+    own.close();
+    for (const resolve of replies.values()) resolve(false);
+    replies.clear();
+    if (state.connection === "open") update({ connection: "lost" });
+    if (failures) noticeRefusal();
+    const wait = RETRY_MS[Math.min(failures, RETRY_MS.length - 1)];
+    setTimeout(() => connect(onOrgan, failures + 1), wait);
+  }
+
+  own.onclose = lose;
+  own.onmessage = (event) => {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(lose, SILENCE_MS);
+    const message = JSON.parse(event.data);
+    if (message.organ) {
+      failures = 0;
+      onOrgan(message.organ);
+      message.state.connection = "open";
+    }
+    if (message.state) update(message.state);
+    if (message.error) toast(message.error, "error");
+    replies.get(message.id)?.(!message.error);
+    replies.delete(message.id);
+  };
+}

@@ -1,0 +1,54 @@
+// Meters, messages, recording and panic.
+
+import { byId, clamp, element, onPress, setPressed, toast } from "./dom.js";
+import { send, state, watch } from "./link.js";
+
+const TROUBLES = {
+  lost: "The organ is not answering. Trying again…",
+  refused: "This address's token is no longer right. Open the address that Windchest printed.",
+  open: "The audio device is lost. The sound comes back when it does.",
+};
+
+function showMeters({ meters }) {
+  const level = byId("level");
+  const decibels = clamp(meters.peak_db, -60, 0);
+  level.style.setProperty("--level", 1 + decibels / 60);
+  level.setAttribute("aria-valuenow", Math.round(decibels));
+  level.setAttribute("aria-valuetext", `${Math.round(meters.peak_db)} dB`);
+  byId("voices").textContent = meters.voices;
+  byId("load").textContent = `${Math.round(100 * meters.load)}%`;
+  byId("load").classList.toggle("warning", meters.load > 0.8);
+  byId("underruns").textContent = meters.underruns;
+  byId("underruns").classList.toggle("warning", meters.underruns > 0);
+}
+
+function showTrouble({ connection, audio_connected }) {
+  const well = connection === "open" && audio_connected;
+  document.body.classList.toggle("offline", connection !== "open");
+  byId("trouble").hidden = well;
+  byId("trouble").textContent = well ? "" : TROUBLES[connection];
+}
+
+function showRecording({ recording }) {
+  setPressed(byId("record"), recording.length > 0);
+  byId("recording").textContent = recording.length
+    ? `Recording ${recording.join(" and ")}.`
+    : "Recordings are kept on the organ's computer, named by date and time.";
+}
+
+export function buildStatus() {
+  let seen = null;
+  watch("meters", showMeters);
+  watch("connection audio_connected", showTrouble);
+  watch("recording", showRecording);
+  watch("notices", ({ notices }) => {
+    for (const notice of notices) if (seen !== null && notice.number > seen) toast(notice.text);
+    seen = notices[notices.length - 1]?.number ?? 0;
+    const items = notices.map((notice) => element("li", {}, notice.text)).reverse();
+    byId("notices").replaceChildren(...items);
+  });
+  onPress(byId("panic"), () => send("panic"));
+  onPress(byId("record"), () =>
+    send("record", { format: state.recording?.length ? null : byId("format").value }),
+  );
+}
