@@ -1,1 +1,57 @@
-"""The command line: one small module a command."""
+"""The command line: one small module a command. Each imports what it needs only when run."""
+
+import io
+import os
+import sys
+from importlib import import_module, metadata
+from typing import Annotated
+
+import typer
+
+from synth.cli.terminal import say, warn
+from synth.errors import WindchestError
+
+COMMANDS = (
+    *("demo", "play", "render", "info", "devices", "presets"),
+    *("inspect", "denoise", "cache", "bench"),
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"windchest {metadata.version('windchest')}")
+        raise typer.Exit
+
+
+def _windchest(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """A virtual pipe organ. Start with `windchest demo`."""
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_windchest)
+    for name in COMMANDS:
+        app.command()(getattr(import_module(f"{__name__}.{name}"), name))
+    return app
+
+
+def main() -> None:
+    # Work is shared among the cores file by file; BLAS's own threads would only spin beside it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        application()(prog_name="windchest")
+    except WindchestError as error:
+        warn(f"windchest: {error}")
+        sys.exit(1)

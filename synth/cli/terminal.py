@@ -1,6 +1,8 @@
 """Printing. Names come from other people's files, so they never reach the terminal as codes."""
 
+import math
 import re
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +21,34 @@ def say(text: str = "") -> None:
 
 def warn(text: str) -> None:
     print(plain(text), file=sys.stderr, flush=True)
+
+
+def clock_text(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
+def level_text(peak: float) -> str:
+    return f"{20 * math.log10(peak):.1f} dB" if peak > 1e-5 else "silent"
+
+
+@contextmanager
+def stopping_on_signals(stop: Callable[[], None] | None = None) -> Iterator[None]:
+    """Call `stop` on Ctrl-C, SIGTERM or a hang-up. With none, unwind so that files are tidied."""
+
+    def handle(number: int, _: object) -> None:
+        if stop is None:
+            raise SystemExit(128 + number)
+        stop()
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 @contextmanager

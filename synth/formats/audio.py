@@ -24,7 +24,7 @@ def read_sample(path: Path | str) -> Sample:
 
 def decode(data: bytes, name: str) -> Sample:
     """Decode a whole file's bytes. `name` is for messages."""
-    data = _after_id3_tag(data)
+    data = after_id3_tag(data)
     if is_wave(data):
         sample = decode_wave(data, name)
     elif data.startswith(b"wvpk"):
@@ -111,7 +111,7 @@ def unreadable(path: Path, error: Exception) -> WindchestError:
     return WindchestError(f"{path}: cannot read it ({cause}). Check its name and permissions.")
 
 
-def _after_id3_tag(data: bytes) -> bytes:
+def after_id3_tag(data: bytes) -> bytes:
     if not data.startswith(b"ID3") or len(data) < 10:
         return data
     return data[10 + (data[6] << 21 | data[7] << 14 | data[8] << 7 | data[9]) :]

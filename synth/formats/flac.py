@@ -29,7 +29,7 @@ def decode_flac(data: bytes, name: str) -> Sample:
     if len(audio) < frames or audio.shape[1] != channels:
         raise damaged(name, "its audio is not what its header states")
     sample = Sample(audio, rate, (bits + 7) // 8 * 8)
-    return with_markers(sample, find_chunks(_wrapper(data), name, has_audio=False))
+    return with_markers(sample, find_chunks(stored_wrapper(data), name, has_audio=False))
 
 
 def _decode(data: bytes, name: str, frames: int) -> np.ndarray:
@@ -62,7 +62,7 @@ def _decode_stream(data: bytes, name: str) -> np.ndarray:
     return np.concatenate(pieces)
 
 
-def _wrapper(data: bytes) -> bytes:
+def stored_wrapper(data: bytes) -> bytes:
     pieces = []
     at = 4
     for _ in range(_MAX_METADATA_BLOCKS):

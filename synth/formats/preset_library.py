@@ -87,6 +87,10 @@ def _bindings_path(organ_identity: str) -> Path:
     return user_folder() / "midi" / f"{readable or 'organ'}-{digest}{_SUFFIX}"
 
 
+def is_shipped(path: Path) -> bool:
+    return path.resolve().parent == _shipped_folder()
+
+
 def _shipped_folder() -> Path:
     package = Path(__file__).resolve().parents[1]
     return package / "presets" if (package / "presets").is_dir() else package.parent / "presets"

@@ -238,4 +238,5 @@ _BINDING: dict[str, _Reader] = {
     "lowest": _whole(0, 127),
     "highest": _whole(0, 127),
     "shift": _whole(-127, 127),
+    "toggle": check.flag,
 }

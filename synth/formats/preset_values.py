@@ -52,6 +52,12 @@ def whole(value: object, where: Where, low: int, high: int) -> int:
     return int(value)  # type: ignore[call-overload]
 
 
+def flag(value: object, where: Where) -> bool:
+    if not isinstance(value, bool):
+        raise wrong(value, where, "Give true or false.")
+    return value
+
+
 def text(value: object, where: Where) -> str:
     if not isinstance(value, str):
         raise wrong(value, where, 'Give text in double quotes: "like this".')

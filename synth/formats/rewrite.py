@@ -8,10 +8,10 @@ from typing import cast
 import numpy as np
 
 from synth.errors import WindchestError
-from synth.formats.audio import _after_id3_tag
-from synth.formats.flac import _wrapper, flac_shape
+from synth.formats.audio import after_id3_tag
+from synth.formats.flac import flac_shape, stored_wrapper
 from synth.formats.riff import WaveFormat, find_chunks, is_wave, wave_format
-from synth.formats.wavpack import _blocks, _sub_blocks
+from synth.formats.wavpack import blocks_of, sub_blocks_of
 from synth.organ.sample import Sample
 
 _STREAM_INFO, _SEEK_TABLE, _LAST_BLOCK = 0, 3, 0x80
@@ -25,7 +25,7 @@ def with_audio(original: bytes, sample: Sample, name: str, target: PurePath) -> 
 
     Any format can become a plain WAV, and does if `target` ends in .wav. Otherwise it is kept.
     """
-    data = _after_id3_tag(original)
+    data = after_id3_tag(original)
     suffix = target.suffix.lower()
     own_suffix = {b"wvpk": ".wv", b"fLaC": ".flac"}.get(data[:4], ".wav")
     if suffix in (".wv", ".flac") and suffix not in (own_suffix, PurePath(name).suffix.lower()):
@@ -36,10 +36,10 @@ def with_audio(original: bytes, sample: Sample, name: str, target: PurePath) -> 
         return _replace_wave_audio(data, sample, name)
     if own_suffix == ".flac":
         if suffix == ".wav":
-            return _unwrapped(_wrapper(data), sample, name, is_float=False)
+            return _unwrapped(stored_wrapper(data), sample, name, is_float=False)
         return _replace_flac_audio(data, sample, name)
-    is_float = any(block.flags & _WAVPACK_FLOAT for block in _blocks(data, name))
-    pieces = [piece for block in _blocks(data, name) for piece in _sub_blocks(block.data)]
+    is_float = any(block.flags & _WAVPACK_FLOAT for block in blocks_of(data, name))
+    pieces = [piece for block in blocks_of(data, name) for piece in sub_blocks_of(block.data)]
     header, trailer = (
         b"".join(payload for kind, payload in pieces if kind == wanted)
         for wanted in (_WAVPACK_HEADER, _WAVPACK_TRAILER)

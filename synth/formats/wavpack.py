@@ -33,13 +33,13 @@ def wavpack_shape(head: bytes) -> tuple[int, int, int]:
 
 
 def decode_wavpack(data: bytes, name: str) -> Sample:
-    blocks = list(_blocks(data, name))
+    blocks = list(blocks_of(data, name))
     sample = _decode([block for block in blocks if block.frames], name)
     if blocks[0].total_frames != _UNKNOWN_LENGTH and len(sample.audio) < blocks[0].total_frames:
         raise damaged(name, "it is cut short")
     pieces: dict[int, list[memoryview]] = {_WRAPPER_HEADER: [], _WRAPPER_TRAILER: []}
     for block in blocks:
-        for kind, payload in _sub_blocks(block.data):
+        for kind, payload in sub_blocks_of(block.data):
             if kind in pieces:
                 pieces[kind].append(payload)
     wrapper = b"".join(pieces[_WRAPPER_HEADER] + pieces[_WRAPPER_TRAILER])
@@ -48,7 +48,7 @@ def decode_wavpack(data: bytes, name: str) -> Sample:
     return with_markers(sample, find_chunks(wrapper, name, has_audio=False))
 
 
-def _blocks(data: bytes, name: str) -> Iterator[_Block]:
+def blocks_of(data: bytes, name: str) -> Iterator[_Block]:
     at = 0
     for _ in range(_MAX_BLOCKS):
         if not data.startswith(b"wvpk", at):
@@ -61,7 +61,7 @@ def _blocks(data: bytes, name: str) -> Iterator[_Block]:
     raise damaged(name, f"it has more than {_MAX_BLOCKS:,} blocks")
 
 
-def _sub_blocks(block: memoryview) -> Iterator[tuple[int, memoryview]]:
+def sub_blocks_of(block: memoryview) -> Iterator[tuple[int, memoryview]]:
     at = _HEADER.size
     for _ in range(_MAX_SUB_BLOCKS):
         if at + 2 > len(block):

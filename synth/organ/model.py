@@ -226,7 +226,10 @@ class Organ:
 
     name: str
     identity: str
-    """Tells organs apart in caches and stored mappings: the resolved path, or "built-in"."""
+    """Tells organs apart in caches and stored mappings: the resolved path, or "built-in".
+
+    An organ with none is not cached.
+    """
     divisions: tuple[Division, ...]
     controls: tuple[Control, ...]
     stops: tuple[Stop, ...]

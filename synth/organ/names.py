@@ -5,8 +5,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+_NOTE_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "G♯", "A", "B♭", "B")
 _FRACTIONS = re.compile("([¼-¾⅐-⅞])")
 _IGNORED = re.compile(r"[\s'′’‘`´ʼ\"_.\-–‐]")
+
+
+def note_name(key: int) -> str:
+    return f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}"
 
 
 def fold(name: str) -> str:

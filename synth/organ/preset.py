@@ -37,6 +37,8 @@ class Binding:
     highest: int = 127
     shift: int = 0
     """With `lowest` and `highest`, the part of a keyboard that plays a division, and where."""
+    toggle: bool = False
+    """Each press moves the stop, as a push button's must. Otherwise it follows on and off."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,5 @@
+"""`python -m synth` is `windchest`."""
+
+from synth.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Descriptions made playable: decoding, analysis and the cache."""

@@ -1,0 +1,102 @@
+"""The folder of prepared banks. Everything in it can be deleted at any time."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import dsp
+from synth.files import cache_folder
+
+
+class Entry(NamedTuple):
+    name: str
+    size: int
+
+
+def _banks() -> Path:
+    return cache_folder() / "banks"
+
+
+def bank_path(identity: str) -> Path:
+    """One file for each organ, so that a changed organ replaces its old bank."""
+    digest = hashlib.sha256(identity.encode(errors="surrogatepass")).hexdigest()
+    return _banks() / f"{digest[:20]}.bank"
+
+
+@functools.cache
+def code_version() -> bytes:
+    """Changes with any code that decides what a bank holds."""
+    synth = Path(__file__).parents[1]
+    sources = [*synth.glob("bank/*.py"), *Path(dsp.__file__).parent.glob("*.py")]
+    sources += [synth / "engine/tables.py"]
+    sources += [synth / f"formats/{name}.py" for name in ("audio", "riff", "wavpack")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()
+
+
+def _sweep() -> None:
+    """Remove what killed processes left half written."""
+    import psutil
+
+    for part in _banks().glob("*.part"):
+        owner = part.name.split(".")[0]
+        if not (owner.isdigit() and psutil.pid_exists(int(owner))):
+            part.unlink(missing_ok=True)
+
+
+def _publish(part: Path, path: Path) -> None:
+    try:
+        part.replace(path)
+    except OSError:  # Windows cannot rename a mapped file, but can give it a second name.
+        with contextlib.suppress(OSError):
+            path.unlink(missing_ok=True)
+            path.hardlink_to(part)
+
+
+@contextlib.contextmanager
+def writing(path: Path | None) -> Iterator[IO[bytes]]:
+    """A file that becomes `path` once whole. With no path, or no cache, it is temporary."""
+    part = _banks() / f"{os.getpid()}.{secrets.token_hex(4)}.part"
+    try:
+        part.parent.mkdir(parents=True, exist_ok=True)
+        _sweep()
+        part.touch()
+    except OSError:
+        with tempfile.TemporaryFile() as file:
+            yield file
+        return
+    try:
+        with part.open("w+b") as file:
+            yield file
+        if path:
+            _publish(part, path)
+    finally:
+        with contextlib.suppress(OSError):
+            part.unlink(missing_ok=True)
+
+
+def entries() -> list[Entry]:
+    from synth.bank.bank_file import read_label
+
+    found = []
+    for path in sorted(_banks().glob("*")):
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            label = read_label(file)
+            name = label["name"] if label else "Unfinished or damaged"
+            found.append(Entry(name, path.stat().st_size))
+    code = [path for path in (cache_folder() / "code").rglob("*") if path.is_file()]
+    if code:
+        found.append(Entry("Compiled engine", sum(path.stat().st_size for path in code)))
+    return found
+
+
+def clear() -> None:
+    """Only our own subfolders go: the cache may have been pointed at a folder in use."""
+    for name in ("banks", "code"):
+        shutil.rmtree(cache_folder() / name, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Measuring speed, latency and sound quality through the real engine."""

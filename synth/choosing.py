@@ -1,0 +1,55 @@
+"""From the organ and preset that a user names to their descriptions."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from synth.formats.preset_schema import PresetError, from_mapping
+from synth.organ.model import Organ
+from synth.organ.preset import Preset
+
+BUILT_IN = "built-in"
+PathLike = str | os.PathLike[str]
+
+
+def choose_organ(path: PathLike | None) -> Organ:
+    if path is None or path == BUILT_IN:
+        from synth.builtin import describe_organ
+
+        return describe_organ()
+    from synth.formats.organs import read_organ
+
+    return read_organ(Path(os.path.expanduser(path)))  # noqa: PTH111  (this one never raises)
+
+
+def choose_preset(name: PathLike | None) -> tuple[Preset, Path | None]:
+    """The preset, and the file that it came from."""
+    if name is None:
+        return Preset(), None
+    from synth.formats.preset_file import read_preset
+    from synth.formats.preset_library import find_preset
+
+    path = find_preset(os.fspath(name))
+    return read_preset(path), path
+
+
+def updated(preset: Preset, changes: Mapping[str, Any]) -> Preset:
+    """`preset` with plain data in place of some keys. Stops named alone are all that is drawn."""
+    named = isinstance(changes, Mapping) and "stops" in changes
+    return from_mapping(changes, base=replace(preset, couplers=()) if named else preset)
+
+
+@contextmanager
+def blaming(path: Path | None, overridden: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """Give a preset's faults their file and line, unless the key came from elsewhere."""
+    try:
+        yield
+    except PresetError as error:
+        if path is None or (error.where and error.where[0] in (overridden or ())):
+            raise
+        from synth.formats.preset_file import locate
+
+        raise locate(path, error) from None

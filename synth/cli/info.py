@@ -1,0 +1,74 @@
+"""windchest info"""
+
+import json
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.sound import Organ, report_warnings
+from synth.cli.terminal import say
+
+if TYPE_CHECKING:
+    from synth.console.stoplist import Stoplist
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+_PLURALS = {"stop": "stops", "coupler": "couplers", "tremulant": "tremulants", "switch": "switches"}
+
+
+def stop_lines(
+    stoplist: "Stoplist", drawn: Callable[[int], bool], *, numbered: bool = False
+) -> Iterator[str]:
+    organ = stoplist.organ
+    width = max((len(knob.name) for knob in stoplist.knobs), default=0)
+    for number, division in [*enumerate(organ.divisions), (None, None)]:
+        own = [index for index, knob in enumerate(stoplist.knobs) if knob.division == number]
+        if division:
+            keys = f", keys {division.keys[0]} to {division.keys[-1]}" if division.keys else ""
+            yield f"{division.name}{keys}"
+        elif own:
+            yield "Whole organ"
+        for index in own:
+            knob = stoplist.knobs[index]
+            kind = knob.kind if knob.family == "other" else knob.family
+            place = f"{index + 1:3} " if numbered else " "
+            yield f"{place}{'*' if drawn(index) else ' '} {knob.name:{width}}  {kind}"
+        for box, owner in enumerate(stoplist.box_owners):
+            if division and owner == number:
+                yield f"{' ' * (6 if numbered else 3)}{stoplist.box_names[box]:{width}}  swell box"
+
+
+def _knobs_of(stoplist: "Stoplist", division: int | None) -> dict[str, Any]:
+    own = [knob for knob in stoplist.knobs if knob.division == division]
+    return {plural: [k.name for k in own if k.kind == kind] for kind, plural in _PLURALS.items()}
+
+
+def info(organ: Organ = None, as_json: Json = False) -> None:
+    """List an organ's divisions, stops and pistons, without loading its samples."""
+    from synth.choosing import choose_organ
+    from synth.console.registration import Registration
+    from synth.console.stoplist import Stoplist
+
+    description = choose_organ(organ)
+    stoplist = Stoplist(description)
+    registration = Registration(stoplist)
+    registration.draw_only(registration.usual())
+    if as_json:
+        divisions = [
+            {
+                "name": division.name,
+                "keys": [division.keys[0], division.keys[-1]] if division.keys else [],
+                "pedal": division.is_pedal,
+                **_knobs_of(stoplist, number),
+                "swell_boxes": [stoplist.box_names[box] for box in stoplist.boxes_of(number)],
+            }
+            for number, division in enumerate(description.divisions)
+        ]
+        facts = {"name": description.name, "pipes": len(description.pipes), "divisions": divisions}
+        rest = {"pistons": list(registration.pistons), "drawn": registration.names()}
+        say(json.dumps({**facts, "general": _knobs_of(stoplist, None), **rest}, indent=2))
+    else:
+        say(f"{description.name}: {len(stoplist.speaking)} stops, {len(description.pipes)} pipes")
+        say("\n".join(stop_lines(stoplist, registration.is_drawn)))
+        say(f"Pistons: {', '.join(registration.pistons)}\n* is drawn when no stops are named.")
+    report_warnings(description.warnings)

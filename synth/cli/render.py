@@ -1,0 +1,48 @@
+"""windchest render"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from synth.cli.sound import Setup, Sound, with_sound_options
+from synth.cli.terminal import clock_text, level_text, progress_bars, say, stopping_on_signals
+
+if TYPE_CHECKING:
+    from synth.hosts.programme import Programme
+
+
+def write(setup: Setup, programme: "Programme", output: Path, seed: int = 0) -> None:
+    from synth.hosts.offline import CHUNK, render_to_file, require_room
+
+    sound = setup.sound
+    rate = sound.rate or 48000
+    require_room(output, programme.length_s, rate, sound.depth)
+    for remark in programme.remarks:
+        say(remark)
+    with stopping_on_signals():
+        instrument = setup.instrument(rate, seed)
+        with progress_bars() as progress:
+            seconds, peak = render_to_file(
+                instrument,
+                programme,
+                output,
+                bits=sound.depth,
+                block=sound.block or CHUNK,
+                seed=seed,
+                progress=progress,
+            )
+    say(f"Wrote {output}: {clock_text(seconds)}, peak {level_text(peak)}.")
+
+
+@with_sound_options
+def render(
+    file: Annotated[Path, typer.Argument(metavar="FILE.mid", help="A standard MIDI file.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .wav or .flac.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same bytes.")] = 0,
+    *,
+    sound: Sound,
+) -> None:
+    """Render a MIDI file to WAV or FLAC."""
+    setup = Setup(sound)
+    write(setup, setup.programme(file), output, seed)

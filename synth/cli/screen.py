@@ -1,0 +1,106 @@
+"""The terminal during live play: messages, a status line, and a prompt beneath it."""
+
+import contextlib
+import os
+import shutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+from synth.cli.terminal import clock_text, level_text, plain
+from synth.formats.text import decode_text
+from synth.hosts.live.session import Session
+from synth.hosts.live.stream import Stream
+
+REDRAW_S = 0.2
+LOG_S = 60.0
+"""With no terminal, the status is logged this often, and only if it has changed."""
+LONGEST_LINE = 4096
+UP, CLEAR_LINE, CLEAR_BELOW, SAVE, RESTORE = "\x1b[A", "\x1b[K", "\x1b[J", "\x1b7", "\x1b8"
+
+
+def status_line(session: Session, position_s: float | None = None) -> str:
+    stream = session.stream
+    parts = [
+        f"voices {session.instrument.engine.sounding:4}",
+        f"load {stream.load:4.0%}",
+        f"peak {level_text(stream.peak):>8}",
+        f"underruns {stream.underruns}",
+    ]
+    if position_s is not None:
+        parts.insert(0, clock_text(position_s))
+    parts += ["recording"] * bool(session.recorders) + ["NO DEVICE"] * (not session.audio_connected)
+    return "  ".join(parts)
+
+
+def summary(stream: Stream) -> str:
+    times = stream.timings()
+    return (
+        f"Stopped; underruns {stream.underruns}. Of each {times.period_ms:.2f} ms, the callback "
+        f"took {times.median_ms:.2f} (median), {times.rare_ms:.2f} (99.9%), "
+        f"{times.worst_ms:.2f} (worst)."
+    )
+
+
+class Screen:
+    """Typing is left to the terminal's own line editing; the status is redrawn above it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._prompting = False
+        self._status, self._shown_s = "", 0.0
+
+    def _write(self, text: str) -> None:
+        # A closed terminal or pipe must not stop the organ.
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            sys.stdout.write(text)
+            sys.stdout.flush()
+
+    def tell(self, text: str) -> None:
+        with self._lock:
+            if self._prompting:
+                self._write(f"\r{UP}{CLEAR_BELOW}{plain(text)}\n{self._status}\n> ")
+            else:
+                self._write(f"{plain(text)}\n")
+
+    def show(self, status: str) -> None:
+        status = status[: shutil.get_terminal_size().columns - 1]
+        now_s = time.monotonic()
+        if status != self._status and now_s - self._shown_s > (
+            REDRAW_S if self._prompting else LOG_S
+        ):
+            with self._lock:
+                self._status, self._shown_s = status, now_s
+                redrawn = f"{SAVE}\r{UP}{status}{CLEAR_LINE}{RESTORE}"
+                self._write(redrawn if self._prompting else f"{status}\n")
+
+    def _read(self, run: Callable[[str], None]) -> None:
+        pending = b""
+        with contextlib.suppress(OSError):
+            while data := os.read(0, LONGEST_LINE):
+                *lines, pending = (pending[-LONGEST_LINE:] + data).split(b"\n")
+                for line in lines:
+                    text = decode_text(line).strip()
+                    with self._lock:
+                        if self._prompting:
+                            self._write(f"{UP}{UP}{CLEAR_BELOW}> {plain(text)}\n{self._status}\n> ")
+                    run(text)
+
+    @contextlib.contextmanager
+    def listening(self, run: Callable[[str], None]) -> Iterator[None]:
+        """Hand each typed line to `run`. The end of input stops nothing: a service has none."""
+        if hasattr(signal, "SIGTTIN"):  # Reading would suspend a job in the background.
+            signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+        if os.isatty(0) and os.isatty(1) and os.environ.get("TERM") != "dumb":
+            with self._lock:
+                self._write("Type a stop's name to draw or retire it, or help. Ctrl-C stops.\n\n> ")
+                self._prompting = True
+        threading.Thread(target=self._read, args=(run,), name="typing", daemon=True).start()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._write(f"\r{UP}{CLEAR_BELOW}" * self._prompting)
+                self._prompting = False

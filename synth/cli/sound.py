@@ -1,0 +1,151 @@
+"""The options that choose the sound, which `play` and `render` share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from synth.cli.terminal import progress_bars, warn
+from synth.errors import WindchestError
+
+if TYPE_CHECKING:
+    from synth.hosts.programme import Programme
+    from synth.instrument import Instrument
+
+
+def _option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False, **limits)
+
+
+def _decimal(text: str) -> float:
+    return float(text.replace(",", ".").replace("−", "-"))
+
+
+Organ = Annotated[str | None, _option("PATH", "A folder of samples, an .organ or an .orgue.")]
+
+
+@dataclass(frozen=True)
+class Sound:
+    organ: Organ = None
+    preset: Annotated[str | None, _option("NAME|FILE", "The other options override it.")] = None
+    stops: Annotated[
+        str | None, _option("LIST", "Exactly these: Stop or Division:Stop, with commas; or all.")
+    ] = None
+    channels: Annotated[str | None, _option("1=Great,3=Pedal", "MIDI channels to divisions.")] = (
+        None
+    )
+    temperament: Annotated[
+        str | None, _option("NAME|FILE.scl", "original, equal, meantone, werckmeister3 and more.")
+    ] = None
+    pitch: Annotated[float | None, _option("HZ", "a′, from 380 to 480.", parser=_decimal)] = None
+    transpose: Annotated[int | None, _option("N", "In semitones.")] = None
+    reverb: Annotated[
+        str | None,
+        _option("NAME|FILE|off", "chapel, hall, church, basilica, cathedral, or a response."),
+    ] = None
+    gain: Annotated[float | None, _option("DB", "Added to the organ's own.", parser=_decimal)] = (
+        None
+    )
+    rate: Annotated[int | None, _option("HZ", "The sample rate.", min=8000, max=384_000)] = None
+    block: Annotated[int | None, _option("N", "Frames in a block.", min=1, max=65536)] = None
+    bits: Annotated[int | None, _option("16|24|32", "Of sound files; 32 is float.")] = None
+    voices: Annotated[int, _option("N", "The size of the pool; 8192.", min=8, max=131_072)] = 8192
+    load: Annotated[str | None, _option("LIST", "Load only these stops, to save memory.")] = None
+    raw: Annotated[
+        bool, typer.Option("--raw", help="Speaking pipes only, at 0 dB, as 32-bit float.")
+    ] = False
+
+    @property
+    def depth(self) -> int:
+        return (32 if self.raw else 24) if self.bits is None else self.bits
+
+
+def with_sound_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show the fields of `Sound` as options, and hand them to `command` as its `sound`."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "sound"]
+    parameters = [*own, *inspect.signature(Sound).parameters.values()]
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        sound = Sound(**{field.name: options.pop(field.name) for field in fields(Sound)})
+        command(sound=sound, **options)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _channels(text: str) -> dict[str, str]:
+    pairs = [entry.partition("=") for entry in text.split(",") if entry.strip()]
+    if not all(equals for _, equals, _ in pairs):
+        raise WindchestError(f'--channels cannot be "{text[:80]}". Write it as 1=Great,3=Pedal.')
+    return {channel.strip(): division.strip() for channel, _, division in pairs}
+
+
+class Setup:
+    """The options, checked as far as they can be before any sample is loaded."""
+
+    def __init__(self, sound: Sound) -> None:
+        from synth.choosing import choose_organ, choose_preset, updated
+        from synth.console.stoplist import Stoplist
+
+        self.sound = sound
+        self.file_preset, self.preset_path = choose_preset(sound.preset)
+        organ = choose_organ(self.file_preset.organ if sound.organ is None else sound.organ)
+        self.stoplist = Stoplist(organ)
+        self.load = None if sound.load is None else self.stoplist.split(sound.load)
+        stops = None if sound.stops is None else self.stoplist.split(sound.stops)
+        given = {
+            "organ": sound.organ and organ.identity,
+            "stops": self.load if stops is None and self.file_preset.stops is None else stops,
+            "temperament": sound.temperament,
+            "pitch": sound.pitch,
+            "transpose": sound.transpose,
+            "reverb": sound.reverb,
+            "gain_db": sound.gain,
+            "midi": sound.channels and {"channels": _channels(sound.channels)},
+        }
+        self.overrides = {key: value for key, value in given.items() if value is not None}
+        self.preset = updated(self.file_preset, self.overrides)
+        if sound.channels:  # A preset's own keyboards would hide the channels.
+            bindings = tuple(b for b in self.preset.bindings if b.action != "keys")
+            self.preset = replace(self.preset, bindings=bindings)
+
+    def programme(self, path: Path) -> "Programme":
+        from synth.choosing import blaming
+        from synth.hosts.programme import read_programme
+
+        with blaming(self.preset_path, self.overrides):
+            return read_programme(path, self.stoplist, self.preset, self.overrides)
+
+    def instrument(self, rate: int, seed: int = 0) -> "Instrument":
+        from synth.choosing import blaming
+        from synth.instrument import Instrument
+
+        with blaming(self.preset_path, self.overrides), progress_bars() as progress:
+            instrument = Instrument(
+                self.stoplist,
+                self.preset,
+                rate=rate,
+                voices=self.sound.voices,
+                raw=self.sound.raw,
+                seed=seed,
+                load=self.load,
+                progress=progress,
+            )
+        report_warnings(instrument.warnings)
+        return instrument
+
+
+def report_warnings(warnings: tuple[str, ...], most: int = 30) -> None:
+    """The last is always shown: it lists the missing samples."""
+    for warning in warnings[:-1][:most]:
+        warn(f"Warning: {warning}")
+    if len(warnings) > most + 1:
+        warn(f"…and {len(warnings) - most - 1} more warnings.")
+    for warning in warnings[-1:]:
+        warn(f"Warning: {warning}")

@@ -1,0 +1,1 @@
+"""Keys, stops, couplers, pistons and MIDI mapping: which pipes should speak."""

@@ -1,0 +1,75 @@
+"""Everything under a player's hands and feet. It makes no sound itself."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.console.demand import Demand
+from synth.console.keyboards import Key, Keyboards
+from synth.console.registration import Registration
+from synth.console.stoplist import Stoplist
+from synth.organ.roles import main_manual
+
+OPEN = 127
+
+
+class Console:
+    def __init__(self, stoplist: Stoplist, *, noises: bool) -> None:
+        self.organ = stoplist.organ
+        self.stoplist = stoplist
+        self.registration = Registration(stoplist)
+        self.keyboards = Keyboards(self._key_moved)
+        self.demand = Demand(self.organ, noises=noises)
+        self.main_manual = main_manual(self.organ)
+        self.swell = [OPEN] * len(self.organ.enclosures)
+        self.transpose = 0
+        self.blowing = True
+        """While false, the blower and its like fall silent too."""
+        self.panics = 0
+        self.on_key: Callable[[Key, int], None] | None = None
+        """Told when a key goes down, with its velocity, or comes up, with 0."""
+
+    def _key_moved(self, key: Key, before: int, now: int) -> None:
+        if self.on_key and not (before and now):
+            self.on_key(key, now)
+
+    def move_swell(self, boxes: list[int], position: int) -> None:
+        for box in boxes:
+            self.swell[box] = position
+
+    def panic(self) -> None:
+        """Lift every key and cut every tail."""
+        self.keyboards.forget(lambda player: True)
+        self.panics += 1
+
+    def _played(self, key: Key) -> Key | None:
+        division = self.organ.divisions[key[0]]
+        note = division.key_map.get(key[1], key[1]) + self.transpose
+        return (key[0], note) if note in division.keys else None
+
+    def pipes_of(self, key: Key) -> NDArray[np.intp]:
+        """The pipes that this key alone would sound now."""
+        self.demand.engage(self.registration.engaged)
+        played = self._played(key)
+        return self.demand.could_sound(played) if played else np.zeros(0, np.intp)
+
+    def speaking_division(self, wanted: int) -> int:
+        """`wanted` if anything is drawn there; else one where something is, manuals first."""
+        engaged, organ = self.registration.engaged, self.organ
+        drawn = {stop.division for stop in organ.stops if engaged[stop.control] and not stop.noise}
+        coupled = {
+            c.source for c in organ.couplers if engaged[c.control] and c.destination in drawn
+        }
+        if wanted in drawn | coupled or not drawn:
+            return wanted
+        return min(drawn, key=lambda d: (d != self.main_manual, organ.divisions[d].is_pedal, d))
+
+    def wanted(self) -> NDArray[np.uint8]:
+        """Each pipe's velocity, or 0 if it should be silent."""
+        self.demand.engage(self.registration.engaged)
+        held: dict[Key, int] = {}
+        for key, velocity in self.keyboards.held.items():
+            if played := self._played(key):
+                held[played] = max(held.get(played, 0), velocity)
+        return self.demand.velocities(held, effects=self.blowing)

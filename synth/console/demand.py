@@ -1,0 +1,78 @@
+"""Which pipes should speak: a function of the held keys and the engaged controls."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.console.coupling import Coupling
+from synth.console.keyboards import Key
+from synth.organ.model import Organ
+
+Requests = NDArray[np.intp]
+"""Two rows: pipes, and the stop that asks for each."""
+EFFECT_VELOCITY = 127
+
+
+class Demand:
+    def __init__(self, organ: Organ, *, noises: bool) -> None:
+        self._organ = organ
+        self._coupling = Coupling(organ)
+        requests: dict[Key, list[tuple[int, int]]] = defaultdict(list)
+        for number, stop in enumerate(organ.stops):
+            for note, pipes in stop.pipes.items() if noises or not stop.noise else ():
+                requests[stop.division, note] += [(pipe, number) for pipe in pipes]
+        self._all = {key: _requests(pairs) for key, pairs in requests.items()}
+        self._stop_controls = np.array([stop.control for stop in organ.stops], np.intp)
+        self._effects = organ.effects if noises else ()
+        self._states: Sequence[bool] = ()
+        self._drawn = np.zeros(len(organ.stops), bool)
+        self._sounding_effects = _requests([])
+        self._by_key: dict[Key, Requests] = {}
+        self.stops = np.zeros(len(organ.pipes), np.intp)
+        """For each wanted pipe, a stop that wants it. Effects count as one past the last."""
+
+    def engage(self, states: Sequence[bool]) -> None:
+        if states is not self._states:
+            self._states, self._by_key = states, {}
+            self._drawn = np.array(states, bool)[self._stop_controls]
+            self._coupling.engage(states)
+            pipes = [effect.pipe for effect in self._effects if states[effect.control]]
+            self._sounding_effects = _requests([(pipe, len(self._drawn)) for pipe in pipes])
+
+    def _drawn_at(self, keys: Iterable[Key]) -> Requests:
+        found = [self._all[key] for key in keys if key in self._all]
+        if not found:
+            return _requests([])
+        requests = np.concatenate(found, axis=1)
+        return requests.compress(self._drawn[requests[1]], axis=1)
+
+    def pipes_of(self, key: Key) -> Requests:
+        """What one key asks for, by itself and through ordinary couplers."""
+        if key not in self._by_key:
+            self._by_key[key] = self._drawn_at(self._coupling.route(key)[0])
+        return self._by_key[key]
+
+    def could_sound(self, key: Key) -> NDArray[np.intp]:
+        """The pipes that a key plays if it is the only one down."""
+        outer = [(c.destination, note + c.shift) for c, note in self._coupling.route(key)[1]]
+        return np.concatenate([self.pipes_of(key)[0], self._drawn_at(outer)[0]])
+
+    def velocities(self, held: Mapping[Key, int], *, effects: bool) -> NDArray[np.uint8]:
+        """The highest velocity asked of each pipe, or 0."""
+        asked = [(velocity, self.pipes_of(key)) for key, velocity in held.items()]
+        for key, velocity in self._coupling.outer_keys(held).items():
+            asked.append((velocity, self._drawn_at([key])))
+        if effects and self._effects:
+            asked.append((EFFECT_VELOCITY, self._sounding_effects))
+        wanted = np.zeros(len(self.stops), np.uint8)
+        for velocity, requests in sorted(asked, key=lambda request: request[0]):
+            pipes = requests[0]
+            wanted[pipes] = velocity
+            self.stops[pipes] = requests[1]
+        return wanted
+
+
+def _requests(pairs: Sequence[tuple[int, int]]) -> Requests:
+    return np.array(pairs, np.intp).reshape(-1, 2).T.copy()

@@ -1,0 +1,65 @@
+"""Which keys are down, and who holds each."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+Key = tuple[int, int]
+"""A division and a MIDI note."""
+Player = Hashable
+"""One source of notes with one sustain pedal: a MIDI channel, a web page, a file."""
+
+
+class Keyboards:
+    """A note lifts the keys that it pressed, so changing a mapping can never strand one."""
+
+    def __init__(self, moved: Callable[[Key, int, int], None]) -> None:
+        self.held: dict[Key, int] = {}
+        """Each key's velocity."""
+        self._moved = moved
+        self._holders: dict[Key, dict[tuple[Player, Hashable], int]] = {}
+        self._notes: dict[Player, dict[Hashable, tuple[Key, ...]]] = {}
+        self._sustained: dict[Player, set[Hashable]] = {}
+
+    def _update(self, key: Key) -> None:
+        before, now = self.held.get(key, 0), max(self._holders[key].values(), default=0)
+        if now:
+            self.held[key] = now
+        else:
+            del self.held[key], self._holders[key]
+        if now != before:
+            self._moved(key, before, now)
+
+    def press(self, player: Player, note: Hashable, keys: Iterable[Key], velocity: int) -> None:
+        notes = self._notes.setdefault(player, {})
+        notes[note] = tuple({*notes.get(note, ()), *keys})
+        if player in self._sustained:
+            self._sustained[player].discard(note)
+        for key in notes[note]:
+            self._holders.setdefault(key, {})[player, note] = velocity
+            self._update(key)
+
+    def lift(self, player: Player, note: Hashable) -> None:
+        if player in self._sustained:
+            self._sustained[player].add(note)
+            return
+        for key in self._notes.get(player, {}).pop(note, ()):
+            del self._holders[key][player, note]
+            self._update(key)
+
+    def sustain(self, player: Player, down: bool) -> None:
+        if down:
+            self._sustained.setdefault(player, set())
+        else:
+            for note in self._sustained.pop(player, ()):
+                self.lift(player, note)
+
+    def notes_of(self, player: Player) -> list[Hashable]:
+        return list(self._notes.get(player, ()))
+
+    def forget(self, chosen: Callable[[Any], bool]) -> None:
+        """Lift the keys and the sustain pedal of every player that `chosen` accepts."""
+        for player in filter(chosen, {*self._notes, *self._sustained}):
+            self._sustained.pop(player, None)
+            for note in self.notes_of(player):
+                self.lift(player, note)
+            self._notes.pop(player, None)

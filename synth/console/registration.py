@@ -1,0 +1,205 @@
+"""Which knobs are drawn, and the pistons and crescendo pedal that draw them."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from synth.console.stoplist import NOT, Stoplist
+from synth.errors import WindchestError
+from synth.organ.logic import resolve
+from synth.organ.model import Piston
+from synth.organ.names import fold, suggestion
+from synth.organ.roles import find_division
+
+SPARE_GENERALS = 8
+Choice = Mapping[int, bool]
+"""Knobs to draw or retire."""
+
+
+class Registration:
+    def __init__(self, stoplist: Stoplist) -> None:
+        self.stoplist = stoplist
+        self._organ = stoplist.organ
+        self._defaults = [control.default for control in self._organ.controls]
+        self._at_load = resolve(self._organ, self._defaults)
+        self._inputs = list(self._defaults)
+        self.shown: Sequence[bool] = self._at_load
+        """Every control's state as the knobs show it."""
+        self.engaged: Sequence[bool] = self._at_load
+        """The same with the crescendo's additions. It is replaced whenever it changes."""
+
+        self.own_pistons = {piston.name: piston for piston in self._organ.pistons}
+        if not any(_is_general(piston) for piston in self._organ.pistons):
+            spare = {str(n): Piston(str(n)) for n in range(1, SPARE_GENERALS + 1)}
+            self.own_pistons = spare | self.own_pistons
+        self.pistons = dict(self.own_pistons)
+        self.stored: dict[str, Choice] = {}
+        """What the player or a preset has put on pistons, in place of the organ's own."""
+        self.setting = False
+        """The next piston pressed stores the registration."""
+        self.last_piston: str | None = None
+        self.crescendo = 0
+        self._steps: Sequence[Choice] = ()
+
+    def is_drawn(self, knob: int) -> bool:
+        return self.shown[self.stoplist.knobs[knob].control]
+
+    def names(self, *, with_crescendo: bool = False) -> tuple[str, ...]:
+        """The list of stops that would bring this registration back."""
+        states = self.engaged if with_crescendo else self.shown
+        names = []
+        for index, knob in enumerate(self.stoplist.knobs):
+            on, label = states[knob.control], self.stoplist.labels[index]
+            if on != (index in self.stoplist.standing and self._at_load[knob.control]):
+                names.append(label if on else NOT + label)
+        return tuple(names)
+
+    def _pull(self, inputs: list[bool], choice: Choice) -> None:
+        # A switch shared by two stops ends up drawn, unless it is itself named.
+        for index, on in sorted(
+            choice.items(), key=lambda item: (self._is_switch(item[0]), item[1])
+        ):
+            knob = self.stoplist.knobs[index]
+            for control, state in (knob.draws if on else knob.retires).items():
+                inputs[control] = state
+
+    def _is_switch(self, knob: int) -> bool:
+        return self.stoplist.knobs[knob].kind == "switch"
+
+    def _settle(self) -> None:
+        self.shown = engaged = resolve(self._organ, self._inputs)
+        if self.crescendo:
+            steps = self._steps or [{knob: True} for knob in self.stoplist.by_strength()]
+            inputs = list(self._inputs)
+            for step in steps[: -(-self.crescendo * len(steps) // 127)]:
+                self._pull(inputs, step)
+            engaged = resolve(self._organ, inputs)
+        if engaged != self.engaged:
+            self.engaged = engaged
+
+    def draw(self, choice: Choice) -> None:
+        self._pull(self._inputs, choice)
+        self._settle()
+
+    def toggle(self, knobs: Sequence[int]) -> None:
+        self.draw(dict.fromkeys(knobs, not all(map(self.is_drawn, knobs))))
+
+    def draw_only(self, choice: Choice) -> None:
+        self._inputs = list(self._defaults)
+        others = set(range(len(self.stoplist.knobs))) - self.stoplist.standing
+        self.draw(
+            {knob: False for knob in others if self._at_load[self.stoplist.knobs[knob].control]}
+            | dict(choice)
+        )
+
+    def usual(self) -> Choice:
+        """What to draw when no stop is named: never silence."""
+        if self._organ.registration:
+            names = self._organ.registration
+            return {knob: True for name in names for knob in self.stoplist.find(name)}
+        knobs = self.stoplist.knobs
+        at_load = [index for index, knob in enumerate(knobs) if self._at_load[knob.control]]
+        speaks = any(knobs[index].kind == "stop" for index in at_load)
+        return dict.fromkeys(at_load + ([] if speaks else self.stoplist.usual()), True)
+
+    def cancel(self) -> None:
+        for index, control in enumerate(self._organ.controls):
+            if control.cancel_to is not None:
+                self._inputs[index] = control.cancel_to
+        self.last_piston = None
+        self._settle()
+
+    def set_crescendo(self, position: int) -> None:
+        self.crescendo = position
+        self._settle()
+
+    def set_steps(self, steps: Sequence[Choice]) -> None:
+        self._steps = steps
+        self._settle()
+
+    def piston_for(self, name: str) -> Piston:
+        """The organ's piston of this name, or a new one: `Swell 2` is a divisional."""
+        for piston in self.own_pistons.values():
+            if fold(piston.name) == fold(name):
+                return piston
+        if numbered := re.fullmatch(r"(.*\S)\s+\d+", name):
+            try:
+                return Piston(name, division=find_division(self._organ, numbered[1]))
+            except WindchestError:
+                pass
+        return Piston(name)
+
+    def set_pistons(self, stored: Mapping[str, Choice]) -> None:
+        pistons = [self.piston_for(name) for name in stored]
+        self.stored = {p.name: choice for p, choice in zip(pistons, stored.values(), strict=True)}
+        self.pistons = self.own_pistons | {piston.name: piston for piston in pistons}
+
+    def find_piston(self, name: str) -> str:
+        for own in self.pistons:
+            if fold(own) == fold(name):
+                return own
+        hint = suggestion(name, self.pistons)
+        raise WindchestError(f'{self._organ.name} has no piston "{name[:80]}". {hint}')
+
+    @property
+    def generals(self) -> list[str]:
+        return [name for name, piston in self.pistons.items() if _is_general(piston)]
+
+    def _scope(self, piston: Piston) -> list[int]:
+        """The knobs that a piston set by the player moves."""
+        scope = []
+        for index, knob in enumerate(self.stoplist.knobs):
+            controls = [self._organ.controls[control] for control in knob.retires]
+            if piston.division is None:
+                moves = all(control.in_generals for control in controls)
+            else:
+                moves = knob.division == piston.division and all(c.in_divisionals for c in controls)
+            if moves and index not in self.stoplist.standing:
+                scope.append(index)
+        return scope
+
+    def press(self, name: str) -> None:
+        piston = self.pistons[name]
+        if self.setting and piston.toggles is None:
+            if not piston.protected:
+                self.stored[name] = {i: True for i in self._scope(piston) if self.is_drawn(i)}
+            self.setting = False
+            return
+        for fired in (piston, *self._coupled_to(piston)):
+            if fired.toggles is not None:
+                self._inputs[fired.toggles] = not self._inputs[fired.toggles]
+            elif fired.name in self.stored:
+                choice = dict.fromkeys(self._scope(fired), False) | dict(self.stored[fired.name])
+                self._pull(self._inputs, choice)
+            else:
+                for control, on in fired.sets.items():
+                    self._inputs[control] = on
+        if _is_general(piston):
+            self.last_piston = name
+        self._settle()
+
+    def _coupled_to(self, piston: Piston) -> list[Piston]:
+        """The divisionals in the same place on the divisions that divisional couplers reach."""
+        if piston.division is None:
+            return []
+        reached = [piston.division]
+        for division in reached:
+            for coupler in self._organ.divisional_couplers:
+                if self.engaged[coupler.control] and division in coupler.divisions:
+                    first = 0 if coupler.both_ways else coupler.divisions.index(division)
+                    reached += [
+                        other for other in coupler.divisions[first:] if other not in reached
+                    ]
+        rows = [[p for p in self.pistons.values() if p.division == own] for own in reached]
+        place = rows[0].index(piston)
+        return [row[place] for row in rows[1:] if place < len(row)]
+
+    def step(self, by: int) -> None:
+        """The stepper: the next or previous general."""
+        generals = self.generals
+        place = generals.index(self.last_piston) + by if self.last_piston in generals else 0
+        if 0 <= place < len(generals):
+            self.press(generals[place])
+
+
+def _is_general(piston: Piston) -> bool:
+    return piston.division is None and piston.toggles is None

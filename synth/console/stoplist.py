@@ -1,0 +1,167 @@
+"""An organ's drawknobs and swell boxes, by the names that players use."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from synth.errors import WindchestError
+from synth.organ.knobs import Knob, drawknobs
+from synth.organ.model import Organ
+from synth.organ.names import fold, suggestion
+from synth.organ.roles import find_division, role
+
+ALL = "all"
+NOT = "not "
+_ORDER_OF_STRENGTH = ("string", "flute", "other", "principal", "mutation", "mixture", "reed")
+
+
+class Stoplist:
+    """Knobs are known by their index in `knobs`."""
+
+    def __init__(self, organ: Organ) -> None:
+        self.organ = organ
+        self.knobs = drawknobs(organ)
+        self._named: dict[str, list[int]] = defaultdict(list)
+        self._aliased: dict[str, list[int]] = defaultdict(list)
+        for index, knob in enumerate(self.knobs):
+            self._named[fold(knob.name)].append(index)
+            for alias in knob.aliases:
+                self._aliased[fold(alias)].append(index)
+        self.labels = [self._label(knob) for knob in self.knobs]
+        """The shortest name that means each knob alone."""
+        self._labelled = {fold(label): [index] for index, label in enumerate(self.labels)}
+        self.speaking = [index for index, knob in enumerate(self.knobs) if knob.kind == "stop"]
+        self.standing = {i for i, knob in enumerate(self.knobs) if self._is_standing(knob)}
+        """Knobs such as a blower's, which a list of stops leaves alone unless it names them."""
+        self.box_names = _numbered_apart([box.name or "Swell" for box in organ.enclosures])
+        self.box_owners = _box_owners(organ)
+
+    def _label(self, knob: Knob) -> str:
+        alone = len(self._named[fold(knob.name)]) == 1 and fold(knob.name) != ALL
+        if alone or knob.division is None:
+            return knob.name
+        return f"{self.organ.divisions[knob.division].name}:{knob.name}"
+
+    def _is_standing(self, knob: Knob) -> bool:
+        control = self.organ.controls[knob.control]
+        built_in = control.default and control.cancel_to is not False
+        return knob.kind == "switch" or (knob.kind != "stop" and built_in)
+
+    def matches(self, name: str) -> list[int]:
+        """The knobs that `Stop` or `Division:Stop` means. A bare name may mean several."""
+        folded = fold(name)
+        if folded == ALL:
+            return self.speaking
+        found = self._labelled.get(folded) or self._named.get(folded) or self._aliased.get(folded)
+        division_name, colon, own = name.partition(":")
+        if found or not colon:
+            return found or []
+        try:
+            division = find_division(self.organ, division_name.strip())
+        except WindchestError:
+            return []
+        for table in (self._named, self._aliased):
+            there = [i for i in table.get(fold(own), ()) if self.knobs[i].division == division]
+            if there:
+                return there
+        return []
+
+    def find(self, name: str) -> list[int]:
+        if found := self.matches(name):
+            return found
+        hint = suggestion(name, self.labels)
+        if ":" in name:
+            divisions = self.organ.divisions
+            full = [
+                f"{divisions[k.division].name}:{k.name}"
+                for k in self.knobs
+                if k.division is not None
+            ]
+            hint = suggestion(name, full)
+        raise WindchestError(f'{self.organ.name} has no stop "{name[:80]}". {hint}')
+
+    def read(self, name: str) -> dict[int, bool]:
+        """What one entry of a list of stops asks for: `not Blower` retires a standing knob."""
+        if name.lower().startswith(NOT) and not self.matches(name):
+            return dict.fromkeys(self.find(name[len(NOT) :]), False)
+        return dict.fromkeys(self.find(name), True)
+
+    def split(self, text: str) -> tuple[str, ...]:
+        """Cut a comma-separated list, except at commas that are part of a name."""
+        names: list[str] = []
+        for piece in filter(str.strip, text.split(",")):
+            if names and self.matches(f"{names[-1]},{piece}"):
+                names[-1] += f",{piece}"
+            else:
+                names.append(piece)
+        return tuple(name.strip() for name in names)
+
+    def find_box(self, name: str) -> list[int]:
+        """A swell box by its own name or its division's."""
+        if named := [i for i, own in enumerate(self.box_names) if fold(own) == fold(name)]:
+            return named
+        try:
+            boxes = self.boxes_of(find_division(self.organ, name))
+        except WindchestError:
+            boxes = []
+        if not boxes:
+            hint = suggestion(name, self.box_names)
+            raise WindchestError(f'{self.organ.name} has no swell box "{name[:80]}". {hint}')
+        return boxes
+
+    def boxes_of(self, division: int) -> list[int]:
+        return [box for box, owner in enumerate(self.box_owners) if owner == division]
+
+    def main_box(self) -> list[int]:
+        """What a swell pedal moves if nothing says otherwise."""
+        named = [box for box, name in enumerate(self.box_names) if role(name) == "swell"]
+        return (named or list(range(len(self.box_names))))[:1]
+
+    def usual(self) -> list[int]:
+        """A modest chorus in every division."""
+        chosen = []
+        for number, division in enumerate(self.organ.divisions):
+            own = [index for index in self.speaking if self.knobs[index].division == number]
+            pitches = ("16′", "8′") if division.is_pedal else ("8′", "4′")
+            families = ("flute", "principal") if division.is_pedal else ("principal", "flute")
+            picks = [self._first_of(own, feet, (*families, "other", "string")) for feet in pitches]
+            chosen += (
+                [pick for pick in picks if pick is not None] if picks[0] is not None else own[:1]
+            )
+        return chosen
+
+    def _first_of(self, knobs: Sequence[int], feet: str, families: Iterable[str]) -> int | None:
+        kinds = {(self.knobs[i].feet, str(self.knobs[i].family)): i for i in reversed(knobs)}
+        return next((kinds[feet, family] for family in families if (feet, family) in kinds), None)
+
+    def by_strength(self) -> list[int]:
+        """The stops in the order that a crescendo adds them. Celestes stay out of a chorus."""
+
+        def strength(index: int) -> tuple[int, bool, bool]:
+            knob = self.knobs[index]
+            return _ORDER_OF_STRENGTH.index(knob.family), knob.feet != "8′", knob.feet != "4′"
+
+        beating = ("celest", "undamaris", "schweb")
+        steady = [
+            i for i in self.speaking if not any(w in fold(self.knobs[i].name) for w in beating)
+        ]
+        return sorted(steady, key=strength)
+
+
+def _numbered_apart(names: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    apart = []
+    for name in names:
+        seen[fold(name)] += 1
+        apart.append(name if seen[fold(name)] == 1 else f"{name} ({seen[fold(name)]})")
+    return apart
+
+
+def _box_owners(organ: Organ) -> list[int | None]:
+    """Each box belongs to the division that plays most of its pipes at their own pitch."""
+    claims: list[Counter[int]] = [Counter() for _ in organ.enclosures]
+    for stop in organ.stops if organ.enclosures else ():
+        for key, pipes in stop.pipes.items():
+            for pipe in (organ.pipes[index] for index in pipes):
+                for box in organ.windchests[pipe.windchest].enclosures:
+                    claims[box][stop.division] += 4 if pipe.key == key else 1
+    return [max(claim, key=lambda d: (claim[d], d)) if claim else None for claim in claims]

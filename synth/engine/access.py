@@ -1,0 +1,74 @@
+"""What every compiled module needs: the decorator, and the ways into the engine's records."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import float32, int32, njit
+
+from synth.engine import records, tables
+from synth.engine.constants import SILENCE, SPAN
+from synth.engine.intrinsics import record_at
+
+Record = Any
+Pointer = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime, code that would allocate does not compile.
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+
+f32: Any = float32
+i32: Any = int32
+
+
+def compiled(function: Function) -> Function:
+    """Mark a function of the audio path. Only other compiled code can call it."""
+    return cast(Function, njit(**_INTERNAL)(function))
+
+
+def inlined(function: Function) -> Function:
+    """As `compiled`, for the few functions where a call would cost as much as the work."""
+    return cast(Function, njit(forceinline=True, **_INTERNAL)(function))
+
+
+sound_at = record_at(tables.SOUND)
+clip_at = record_at(tables.CLIP)
+loop_at = record_at(tables.LOOP)
+join_at = record_at(tables.JOIN)
+run_at = record_at(tables.RUN)
+engine_at = record_at(records.ENGINE)
+command_at = record_at(records.COMMAND)
+delayed_at = record_at(records.DELAYED)
+kernel_at = record_at(records.KERNEL)
+voice_at = record_at(records.VOICE)
+pipe_at = record_at(records.PIPE)
+slider_at = record_at(records.SLIDER)
+chest_at = record_at(records.CHEST)
+enclosure_at = record_at(records.ENCLOSURE)
+tremulant_at = record_at(records.TREMULANT)
+room_at = record_at(records.ROOM)
+
+
+@inlined
+def slot(frame: int) -> int:
+    """Where a frame lies in the buffers of the current span."""
+    return frame & (SPAN - 1)
+
+
+@inlined
+def flushed(value: Any) -> Any:
+    return value if abs(value) > SILENCE else value - value
+
+
+@inlined
+def approach(value: float, target: float, rate: float) -> float:
+    """One frame of smoothing, which arrives exactly."""
+    return target if abs(target - value) < 1e-6 else value + (target - value) * rate
+
+
+@compiled
+def chance(seed: int, draw: int) -> int:
+    """31 random bits that depend on nothing but the arguments."""
+    bits = (seed * 0x2545F4914F6CDD1D + draw + 1) * 0x5851F42D4C957F2D
+    bits = (bits ^ (bits >> 31)) * 0x14057B7EF767814F
+    return ((bits ^ (bits >> 29)) * 0x5851F42D4C957F2D >> 32) & 0x7FFFFFFF

@@ -1,0 +1,140 @@
+"""Taking commands from the ring and carrying each out on its own frame."""
+
+from synth.engine.access import (
+    Record,
+    command_at,
+    compiled,
+    delayed_at,
+    enclosure_at,
+    pipe_at,
+    slider_at,
+    tremulant_at,
+)
+from synth.engine.buses import mix_to, set_voicing
+from synth.engine.constants import DELAYED_COMMANDS, NEVER, PANIC_S, RING_COMMANDS
+from synth.engine.delays import postpone, take_earliest
+from synth.engine.envelopes import cut
+from synth.engine.intrinsics import doubles, load_acquire, store_release
+from synth.engine.records import ENGINE, Order
+from synth.engine.speech import fall_silent, follow_tremulant, follow_velocity, speak
+from synth.engine.voices import rostered, tune
+from synth.engine.wind import blow, note_sampled_tremulants
+
+assert ENGINE.fields is not None
+WRITTEN, TAKEN = ENGINE.fields["written"][1], ENGINE.fields["taken"][1]
+
+
+@compiled
+def _set_pipe(engine: Record, index: int, velocity: int, slider: int, frame: int) -> bool:
+    """Returns whether a sounding pipe must now change its level."""
+    pipe = pipe_at(engine.pipes, index)
+    if pipe.sound < 0 or velocity == pipe.velocity:
+        return False
+    if velocity == 0:
+        fall_silent(engine, index, frame)
+        pipe.velocity, pipe.waiting = 0, False
+        return False
+    was_on = pipe.velocity > 0
+    pipe.velocity = velocity
+    if not was_on:
+        pipe.slider = slider
+        speak(engine, index, frame)
+    return was_on and pipe.voice >= 0 and pipe.softest != pipe.loudest
+
+
+@compiled
+def _set_tremulant(engine: Record, command: Record, frame: int) -> None:
+    tremulant = tremulant_at(engine.tremulants, command.index)
+    tremulant.on, tremulant.rate_hz, tremulant.factor_target = command.a > 0, command.b, command.c
+    if tremulant.sampled:
+        note_sampled_tremulants(engine)
+        for index in range(engine.pipe_count):
+            if pipe_at(engine.pipes, index).voice >= 0:
+                follow_tremulant(engine, index, frame)
+
+
+@compiled
+def _panic(engine: Record, frame: int) -> None:
+    engine.delayed_count = 0
+    for index in range(engine.pipe_count):
+        pipe = pipe_at(engine.pipes, index)
+        pipe.voice, pipe.velocity, pipe.waiting = -1, 0, False
+    for place in range(engine.occupied):
+        cut(rostered(engine, place), frame, int(PANIC_S * engine.rate))
+
+
+@compiled
+def _adjust(engine: Record, command: Record, frame: int) -> None:
+    """Any command but a pipe's."""
+    order = command.order
+    if order == Order.SWELL:
+        box = enclosure_at(engine.enclosures, command.index)
+        box.target = command.a
+        if engine.occupied == 0:
+            box.position = command.a
+    elif order == Order.TREMULANT:
+        _set_tremulant(engine, command, frame)
+    elif order == Order.VOICING:
+        slider = slider_at(engine.sliders, command.index)
+        set_voicing(engine, slider, command.a, command.c)
+        if slider.ratio != command.b:
+            slider.ratio = command.b
+            for place in range(engine.occupied):
+                if rostered(engine, place).slider == command.index:
+                    tune(engine, rostered(engine, place))
+    elif order == Order.TUNING:
+        for index in range(engine.pipe_count):
+            pipe_at(engine.pipes, index).ratio = doubles(command.link, index)[0]
+        for place in range(engine.occupied):
+            tune(engine, rostered(engine, place))
+    elif order == Order.GAIN:
+        engine.master.gain_target = command.a
+        if engine.occupied == 0:
+            engine.master.gain = command.a
+    elif order == Order.ROOM:
+        engine.next_room, engine.next_room_gain = command.link, command.a
+    elif order == Order.PANIC:
+        _panic(engine, frame)
+    elif order == Order.FADE_OUT:
+        engine.volume_slope = -1 / (command.a * engine.rate)
+
+
+@compiled
+def obey(engine: Record, address: int, end: int) -> int:
+    """Carry out the commands that are due before `end`, and give the frame reached.
+
+    Starting and releasing pipes only plans their voices, so a chord costs no extra passes.
+    The rarer commands change what is already sounding: this stops short of those, so that
+    the caller can first render up to their frame.
+    """
+    written, taken, frame = load_acquire(address + WRITTEN), engine.taken, engine.frame
+    while True:
+        command = command_at(engine.ring, taken & (RING_COMMANDS - 1))
+        next_command = command.frame if taken < written else NEVER
+        next_delayed = delayed_at(engine.delayed, 0).frame if engine.delayed_count else NEVER
+        frame = max(frame, min(next_command, next_delayed))
+        if frame >= end:
+            break
+        blow(engine, frame)
+        # With the heap full, its earliest goes early: better than losing a key-up.
+        if next_delayed <= next_command or engine.delayed_count == DELAYED_COMMANDS:
+            index, velocity, slider = take_earliest(engine)
+        elif command.order == Order.PIPE:
+            taken += 1
+            index, velocity, slider = command.index + 0, int(command.a), command.link
+            delay = pipe_at(engine.pipes, index).delay
+            if delay:
+                postpone(engine, frame + delay, index, velocity, slider)
+                continue
+        elif command.order == Order.SWELL or frame == engine.frame:
+            _adjust(engine, command, frame)
+            taken += 1
+            continue
+        else:
+            end = frame
+            break
+        if _set_pipe(engine, index, velocity, slider, frame):
+            mix_to(engine, frame)
+            follow_velocity(engine, pipe_at(engine.pipes, index), frame)
+    store_release(address + TAKEN, taken)
+    return end

@@ -1,0 +1,47 @@
+"""The engine's sizes and time constants."""
+
+SPAN = 1024
+"""Housekeeping falls on multiples of this many frames, so no block size can move it."""
+TICK = 128
+"""Frames between a tremulant's changes of pitch."""
+FRACTION_BITS = 32
+ONE_FRAME = 1 << FRACTION_BITS
+NEVER = 1 << 60
+
+TAPS = 16
+KERNEL_ONE = 1 << 14
+"""Coefficients are 16-bit; this leaves 32-bit sums room for any full-scale signal."""
+MAX_STEP = 64.0
+SEAM_FRAMES = 32
+"""Frames rendered at a time from a copy, where the filter straddles a seam or an end."""
+SEAM_CAPACITY = 8192
+END_TAPER_FRAMES = 96
+"""A recording cut off in mid-wave would click."""
+
+DEFAULT_VOICES = 8192
+SHED_ABOVE = 0.8
+"""The share of the pool above which tails fade early; the rest is room for the next chord."""
+SHED_S = 0.08
+URGENT_SHED_S = 0.012
+PANIC_S = 0.03
+VELOCITY_RAMP_S = 0.01
+STACCATO_SETTLE_S = 0.08
+DETUNE_CENTS = 1.0
+
+SMOOTHING_S = 0.012
+"""Of swell, gain and voicing: quick under the foot, yet a step of CC 11 makes no zip."""
+SHELF_HZ = 1000.0
+"""Where treble begins, for swell shutters and brightness."""
+SILENCE = 1e-15
+"""Feedback below this is cleared, as denormal numbers are very slow."""
+
+LIMITER_FRAMES = 32
+LIMITER_CEILING = 0.89
+LIMITER_HOLD_S = 0.07
+"""Longer than a period of a 32′ pipe, so that the gain cannot ride the waveform."""
+LIMITER_RECOVERY_S = 0.4
+ROOM_SEND_S = 0.05
+ROOM_FADE_S = 1.0
+
+RING_COMMANDS = 1 << 16
+DELAYED_COMMANDS = 1 << 15

@@ -1,0 +1,125 @@
+"""The engine as Python sees it: commands in, frames out."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.engine import records
+from synth.engine.constants import DELAYED_COMMANDS, SHELF_HZ, SMOOTHING_S, SPAN
+from synth.engine.kernels import kernels_for
+from synth.engine.loops import SEAM_BYTES
+from synth.engine.machine_code import machine_code
+from synth.engine.memory import Arena, aligned, fill
+from synth.engine.records import COMMAND, Order
+from synth.engine.ring import Ring
+from synth.engine.rooms import Room
+from synth.engine.shedding import LOUDNESS_CLASSES
+from synth.engine.tables import Tables
+from synth.engine.wiring import Wiring
+
+
+class Engine:
+    """One thread may send commands while another renders. Frames must be sent in order."""
+
+    def __init__(
+        self,
+        wiring: Wiring,
+        tables: Tables,
+        pipe_sounds: NDArray[np.int64],
+        *,
+        rate: int,
+        voices: int,
+        raw: bool,
+        seed: int,
+    ) -> None:
+        arena = self._arena = Arena()
+        states = aligned(1, records.ENGINE)
+        self.address = arena.keep(states)
+        self.ring = Ring(self.address)
+        self._code = machine_code()
+        self._loans: deque[tuple[int, Any]] = deque()
+        self._rooms: list[tuple[int, Room]] = []
+
+        state = self._state = states[0]
+        fill(state, rate=rate, raw=raw, seed=seed % 2**40 << 20, volume=1)
+        fill(state, smoothing=1 - math.exp(-1 / (SMOOTHING_S * rate)))
+        fill(state, shelf=1 - math.exp(-2 * math.pi * SHELF_HZ / rate))
+        fill(state, **{name: arena.keep(table) for name, table in tables._asdict().items()})
+        kernels = kernels_for(rate)
+        fill(state, kernels=arena.keep(kernels), kernel_count=len(kernels))
+        fill(state, ring=arena.keep(self.ring.slots))
+        fill(state, delayed=arena.zeros(DELAYED_COMMANDS, records.DELAYED))
+        fill(state, pool=voices, budget=voices, voices=arena.zeros(voices, records.VOICE))
+        fill(state, roster=arena.copy(np.arange(voices), np.int32))
+        fill(state, census=arena.zeros(LOUDNESS_CLASSES, np.int32))
+        fill(state, seam=arena.zeros(SEAM_BYTES, np.uint8))
+        for buffer in ("solo", "envelope", "mix", "send", "wet"):
+            state[buffer] = arena.zeros(2 * SPAN)
+        fill(state["master"], gain=1, gain_target=1)
+        fill(state["limiter"], gain=1)
+        wiring.lay_out(state, arena, pipe_sounds)
+
+    @property
+    def frame(self) -> int:
+        """The next frame to be rendered."""
+        return int(self._state["frame"])
+
+    @property
+    def sounding(self) -> int:
+        return int(self._state["sounding"])
+
+    @property
+    def shed(self) -> int:
+        """How many tails were faded early to make room."""
+        return int(self._state["shed"])
+
+    @property
+    def idle(self) -> bool:
+        """No voice sounds and no command waits. The room may still ring."""
+        waiting = self.ring.taken < self.ring.sent or self._state["delayed_count"]
+        return not (waiting or self.sounding)
+
+    def send(
+        self, frame: int, order: Order, index: int = 0, a: float = 0, b: float = 0, c: float = 0
+    ) -> None:
+        self.ring.send(np.array([(frame, order, index, 0, a, b, c)], COMMAND))
+
+    def set_pipes(
+        self, frame: int, pipes: NDArray[Any], velocities: NDArray[Any], sliders: NDArray[Any]
+    ) -> None:
+        commands = np.zeros(len(pipes), COMMAND)
+        fill(commands, frame=frame, index=pipes, a=velocities, link=sliders)
+        self.ring.send(commands)
+
+    def set_tuning(self, frame: int, ratios: NDArray[np.float64]) -> None:
+        """Give every pipe its speed, as a ratio to its recording's."""
+        while self._loans and self._loans[0][0] <= self.ring.taken:
+            self._loans.popleft()
+        ratios = np.array(ratios, np.float64)
+        self.ring.send(np.array([(frame, Order.TUNING, 0, ratios.ctypes.data, 0, 0, 0)], COMMAND))
+        self._loans.append((self.ring.sent, ratios))
+
+    def set_room(self, frame: int, room: Room | None, gain: float) -> None:
+        taken = self.ring.taken
+        # A room passes through these in this order, so reading them so cannot miss one.
+        in_use = [int(self._state[name]) for name in ("next_room", "room", "old_room")]
+        self._rooms = [(n, old) for n, old in self._rooms if n > taken or old.address in in_use]
+        address = room.address if room else 0
+        self.ring.send(np.array([(frame, Order.ROOM, 0, address, gain, 0, 0)], COMMAND))
+        if room:
+            self._rooms.append((self.ring.sent, room))
+
+    def render(self, out: NDArray[np.float32]) -> None:
+        """Fill `out`, contiguous and shaped (frames, 2). Not while a sound card is rendering."""
+        address, frames = out.ctypes.data, len(out)
+        while frames:
+            self.ring.flush()
+            count = frames
+            if self.ring.backlog:
+                count = min(frames, max(self.ring.first_waiting_frame() - self.frame, 1))
+            self._code.render(self.address, address, count)
+            address += 8 * count
+            frames -= count

@@ -1,0 +1,114 @@
+"""A voice's gain over time. Each part is a function of the frame, so blocks leave no trace."""
+
+import math
+
+from synth.engine.access import Pointer, Record, compiled, f32, i32, inlined
+
+
+@inlined
+def _progress(offset: int, n: int, per_frame: float) -> float:
+    return min(max(f32(i32(offset + n)) * per_frame, f32(0)), f32(1))
+
+
+@compiled
+def _crossfade(
+    gains: Pointer, count: int, offset: int, frames: int, likeness: float, rising: bool
+) -> None:
+    """One side of a raised cosine, raised further so that the two sides keep their power."""
+    per_frame = f32(1 / frames)
+    unlikeness = f32(2 - 2 * likeness)
+    for n in range(count):
+        x = _progress(offset, n, per_frame)
+        xx = x * x
+        # sin(πx/2) to within 1e-6; a call would keep the loop from being vectorised.
+        sine = x * (
+            f32(1.570791) + xx * (f32(-0.645892) + xx * (f32(0.079434) - xx * f32(0.004333)))
+        )
+        up = sine * sine if x < f32(1) else f32(1)
+        down = f32(1) - up
+        gains[n] *= (up if rising else down) / math.sqrt(f32(1) - unlikeness * up * down)
+
+
+@compiled
+def _ramp(gains: Pointer, count: int, offset: int, frames: int, first: float, last: float) -> None:
+    per_frame = f32(1 / frames)
+    for n in range(count):
+        x = _progress(offset, n, per_frame)
+        gains[n] *= first * (f32(1) - x) + last * x
+
+
+@compiled
+def shape(voice: Record, gains: Pointer, frame: int, count: int) -> None:
+    """Fill `gains` with the voice's envelope from `frame` on."""
+    end = frame + count
+    settling = frame < voice.settle_start + voice.settle_frames
+    level = f32(1) if settling else voice.level
+    for n in range(count):
+        gains[n] = level
+    if settling:
+        offset = frame - voice.settle_start
+        _ramp(gains, count, offset, voice.settle_frames + 0, voice.settle_from, voice.level)
+    if frame < voice.start + voice.fade_in_frames:
+        frames = voice.fade_in_frames + 0
+        _crossfade(gains, count, frame - voice.start, frames, voice.fade_in_likeness, frames > 0)
+    if end > voice.fade_out_start:
+        offset, frames = frame - voice.fade_out_start, voice.fade_out_frames + 0
+        _crossfade(gains, count, offset, frames, voice.fade_out_likeness, frames < 0)
+    if end > voice.cut_start:
+        frames = voice.cut_frames + 0
+        _crossfade(gains, count, frame - voice.cut_start, frames, f32(1), frames < 0)
+    if end > voice.decay_start:
+        _ramp(gains, count, frame - voice.decay_start, voice.decay_frames, f32(1), f32(0))
+
+
+@inlined
+def _ends(voice: Record, frame: int, frames: int) -> None:
+    voice.shaped_from = min(voice.shaped_from, frame)
+    voice.stop = min(voice.stop, frame + frames)
+
+
+@compiled
+def fade_in(voice: Record, frames: int, likeness: float) -> None:
+    voice.fade_in_frames = frames
+    voice.fade_in_likeness = likeness
+    voice.shaped_until = max(voice.shaped_until, voice.start + frames)
+
+
+@compiled
+def fade_out(voice: Record, frame: int, frames: int, likeness: float) -> None:
+    voice.fade_out_start = frame
+    voice.fade_out_frames = frames
+    voice.fade_out_likeness = likeness
+    _ends(voice, frame, frames)
+
+
+@compiled
+def cut(voice: Record, frame: int, frames: int) -> None:
+    """End the voice early, whatever else it is doing."""
+    if voice.cut_frames == 0:
+        voice.cut_start = frame
+        voice.cut_frames = frames
+        _ends(voice, frame, frames)
+
+
+@compiled
+def decay(voice: Record, frame: int, frames: int) -> None:
+    voice.decay_start = frame
+    voice.decay_frames = frames
+    _ends(voice, frame, frames)
+
+
+@compiled
+def level_at(voice: Record, frame: int) -> float:
+    x = min(max((frame - voice.settle_start) / max(voice.settle_frames, 1), 0.0), 1.0)
+    return voice.settle_from * (1 - x) + voice.level * x if voice.settle_frames else voice.level
+
+
+@compiled
+def settle(voice: Record, frame: int, frames: int, level: float) -> None:
+    """Glide to a new level. The voice must be new, or mixed up to `frame`."""
+    voice.settle_from = level_at(voice, frame)
+    voice.level = level
+    voice.settle_start = frame
+    voice.settle_frames = frames
+    voice.shaped_until = max(voice.shaped_until, frame + frames)

@@ -1,0 +1,108 @@
+"""Compiling the audio path for this processor, once, and calling it from Python."""
+
+import ctypes
+import functools
+import hashlib
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+from numba import types
+
+from synth.engine.access import OPTIONS
+from synth.engine.callback import callback
+from synth.engine.intrinsics import load_acquire, store_release
+from synth.engine.render import render
+from synth.files import cache_folder
+
+CONFIG: Any = numba.config
+WORD = types.int64
+C_ULONG = types.uint32 if ctypes.sizeof(ctypes.c_ulong) == 4 else types.int64
+
+
+class MachineCode(NamedTuple):
+    render: Callable[[int, int, int], None]
+    """Lets go of the GIL while it runs."""
+    publish: Callable[[int, int], None]
+    observe: Callable[[int], int]
+    render_address: int
+    callback_address: int
+    functions: tuple[Any, ...]
+    """They own the code behind the addresses."""
+
+
+def _publish(address: int, value: int) -> None:
+    store_release(address, value)
+
+
+def _observe(address: int) -> int:
+    return load_acquire(address)
+
+
+@functools.cache
+def code_folder() -> Path:
+    """Numba sees changes only to the file of the function it caches, so the name covers all."""
+    target = CONFIG.CPU_NAME, CONFIG.CPU_FEATURES
+    digest = hashlib.sha256(repr((numba.__version__, sys.version, __file__, target)).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return cache_folder() / "code" / digest.hexdigest()[:16]
+
+
+def is_cached() -> bool:
+    return any(code_folder().glob("*/render.render*.nbc"))
+
+
+def _compile(cache: bool) -> list[Any]:
+    entries = (
+        (render, types.void(WORD, WORD, WORD)),
+        (callback, types.int32(WORD, WORD, C_ULONG, WORD, C_ULONG, WORD)),
+        (_publish, types.void(WORD, WORD)),
+        (_observe, WORD(WORD)),
+    )
+    usual_folder = CONFIG.CACHE_DIR
+    CONFIG.CACHE_DIR = str(code_folder())
+    try:
+        return [numba.cfunc(kind, cache=cache, **OPTIONS)(entry) for entry, kind in entries]
+    finally:
+        CONFIG.CACHE_DIR = usual_folder
+
+
+def _seal() -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(code_folder().glob("*/*.nb[ic]")):
+        digest.update(path.read_bytes())
+    return digest.digest()
+
+
+def _load() -> list[Any]:
+    """Damaged machine code would crash the process, so it is checked before Numba sees it."""
+    seal = code_folder() / "seal"
+    try:
+        if seal.exists() and seal.read_bytes() != _seal():
+            shutil.rmtree(code_folder())
+        code_folder().mkdir(parents=True, exist_ok=True)
+        functions = _compile(cache=True)
+        if not all(function.cache_hits for function in functions) or not seal.exists():
+            seal.write_bytes(_seal())
+    except OSError:  # A read-only or full cache only costs time.
+        return _compile(cache=False)
+    return functions
+
+
+@functools.cache
+def machine_code() -> MachineCode:
+    functions = _load()
+    render_at, callback_at, publish_at, observe_at = (function.address for function in functions)
+    word = ctypes.c_int64
+    return MachineCode(
+        ctypes.CFUNCTYPE(None, word, word, word)(render_at),
+        ctypes.PYFUNCTYPE(None, word, word)(publish_at),
+        ctypes.PYFUNCTYPE(word, word)(observe_at),
+        render_at,
+        callback_at,
+        tuple(functions),
+    )

@@ -1,0 +1,215 @@
+"""The engine's state. Fields of type ADDRESS point into arrays that Python keeps alive."""
+
+from enum import IntEnum
+
+from synth.engine.constants import LIMITER_FRAMES, SPAN, TICK
+from synth.engine.tables import layout
+
+ADDRESS = "i8"
+
+
+class Order(IntEnum):
+    """What a command does, and which of its fields it uses."""
+
+    PIPE = 0  # index; a: velocity, 0 to stop; link: slider
+    SWELL = 1  # index; a: 0 (closed) to 1
+    TREMULANT = 2  # index; a: on; b: rate in Hz; c: factor on its depth
+    VOICING = 3  # index: slider; a: gain; b: pitch ratio; c: gain on the treble
+    TUNING = 4  # link: address of a pitch ratio for each pipe
+    GAIN = 5  # a
+    ROOM = 6  # link: address of a room, or 0; a: its gain
+    PANIC = 7
+    FADE_OUT = 8  # a: seconds
+
+
+COMMAND = layout(frame="i8", order="i4", index="i4", link="i8", a="f8", b="f8", c="f8")
+DELAYED = layout(frame="i8", serial="i8", pipe="i4", slider="i4", velocity="i4")
+
+KERNEL = layout(table=ADDRESS, chunks="i4", phase_bits="i4", max_step="f8")
+
+# A gain on its way to a target, and the same for the treble above it.
+TONE = layout(
+    gain="f8", gain_target="f8", treble="f8", treble_target="f8", low_left="f4", low_right="f4"
+)
+
+# The first lines hold all that a steady voice needs, so that it costs few cache misses.
+VOICE = layout(
+    position="i8",  # Of the filter's first tap, in 32.32 fixed point.
+    step="i8",
+    left=ADDRESS,
+    right=ADDRESS,  # 0 if mono.
+    low_left=ADDRESS,  # 0 if 16-bit.
+    low_right=ADDRESS,
+    clear_until="i8",  # Frames before this can be read straight from the sample.
+    kernel=ADDRESS,
+    gain_left="f4",
+    gain_right="f4",
+    level="f4",  # Where the settling ramp ends.
+    slider="i4",
+    start="i8",
+    stop="i8",
+    shaped_until="i8",  # Before this frame, and from the next, it has an envelope.
+    shaped_from="i8",
+    chunks="i4",
+    phase_bits="i2",
+    done="?",
+    is_tail="?",
+    pipe="i4",
+    clip="i4",
+    loop="i4",  # -1 if none.
+    jumps="i4",
+    seed="i8",
+    detune="f8",
+    velocity_gain="f4",
+    fade_in_frames="i4",
+    fade_in_likeness="f4",
+    fade_out_frames="i4",
+    fade_out_likeness="f4",
+    cut_frames="i4",
+    fade_out_start="i8",
+    cut_start="i8",
+    settle_start="i8",
+    settle_frames="i4",
+    settle_from="f4",
+    decay_start="i8",
+    decay_frames="i8",
+    loudness_class="i8",
+    padding=("i8", 4),
+)
+
+PIPE = layout(
+    sound="i4",  # -1 if its samples could not be read.
+    voice="i4",
+    velocity="i4",
+    slider="i4",
+    waiting="?",  # Wanted, but the pool was full.
+    gain_left="f4",
+    gain_right="f4",
+    softest="f4",
+    loudest="f4",
+    ratio="f8",
+    delay="i8",
+    started="i8",
+    stopped="i8",
+    notes="i8",
+)
+
+# One stop's pipes on one windchest. While it is voiced they have a bus to themselves.
+SLIDER = layout(
+    bus=ADDRESS,
+    own_bus=ADDRESS,
+    chest="i4",
+    tail_slider="i4",
+    ratio="f8",
+    voiced="?",
+    tone=TONE,
+)
+
+CHEST = layout(
+    bus=ADDRESS,
+    enclosures=ADDRESS,
+    tremulants=ADDRESS,
+    enclosure_count="i4",
+    tremulant_count="i4",
+    darkens="?",
+    wavers="?",
+    sampled_tremulant="?",
+    low_left="f4",
+    low_right="f4",
+    pitch=("f8", SPAN // TICK),
+)
+
+ENCLOSURE = layout(
+    closed_gain="f8",
+    closed_treble="f8",
+    position="f8",
+    target="f8",
+    gains=ADDRESS,
+    trebles=ADDRESS,
+)
+
+TREMULANT = layout(
+    on="?",
+    sampled="?",
+    rate_hz="f8",
+    depth="f8",
+    depth_cents="f8",
+    factor="f8",
+    factor_target="f8",
+    start_s="f8",
+    stop_s="f8",
+    strength="f8",
+    phase="f8",
+    gains=ADDRESS,
+    cents=("f8", SPAN // TICK),
+)
+
+LIMITER = layout(
+    gain="f8",
+    hold="i8",
+    total="f8",
+    cuts=("f8", LIMITER_FRAMES),
+    left=("f4", LIMITER_FRAMES),
+    right=("f4", LIMITER_FRAMES),
+)
+
+ROOM = layout(convolves="?", state=ADDRESS, send="f8", fade="f8", gain="f8", gain_target="f8")
+
+ENGINE = layout(
+    written="i8",  # The ring's two counters lie on separate cache lines.
+    gap=("i8", 7),
+    taken="i8",
+    ring=ADDRESS,
+    delayed=ADDRESS,
+    delayed_count="i8",
+    delayed_serial="i8",
+    frame="i8",  # Frames delivered.
+    mixed="i8",  # Voices and buses are mixed up to here...
+    blown="i8",  # ...and swell boxes and tremulants computed up to here.
+    rate="f8",
+    smoothing="f8",
+    shelf="f4",
+    raw="?",
+    seed="i8",
+    audio=ADDRESS,
+    sounds=ADDRESS,
+    clips=ADDRESS,
+    loops=ADDRESS,
+    joins=ADDRESS,
+    runs=ADDRESS,
+    kernels=ADDRESS,
+    kernel_count="i8",
+    pipes=ADDRESS,
+    pipe_count="i8",
+    sliders=ADDRESS,
+    slider_count="i8",
+    chests=ADDRESS,
+    chest_count="i8",
+    enclosures=ADDRESS,
+    enclosure_count="i8",
+    tremulants=ADDRESS,
+    tremulant_count="i8",
+    voices=ADDRESS,
+    roster=ADDRESS,  # Voice numbers: the `occupied` ones, oldest first, then the free ones.
+    pool="i8",
+    occupied="i8",
+    sounding="i8",
+    budget="i8",  # Voices that the processor is thought to manage.
+    shed="i8",
+    any_waiting="?",
+    census=ADDRESS,
+    seam=ADDRESS,
+    solo=ADDRESS,
+    envelope=ADDRESS,
+    mix=ADDRESS,
+    send=ADDRESS,
+    wet=ADDRESS,
+    master=TONE,
+    next_room=ADDRESS,
+    next_room_gain="f8",
+    room=ADDRESS,
+    old_room=ADDRESS,
+    limiter=LIMITER,
+    volume="f8",
+    volume_slope="f8",
+)

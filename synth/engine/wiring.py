@@ -1,0 +1,113 @@
+"""Laying an organ's pipes, sliders and windchests out as the engine's records."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.engine import records
+from synth.engine.constants import NEVER, SPAN
+from synth.engine.memory import Arena, aligned, fill
+from synth.engine.tables import Rows
+from synth.organ.model import Organ, Windchest
+
+OPEN_CHEST = 0
+
+
+class Wiring:
+    """Which bus each pipe reaches.
+
+    Windchests that behave alike share one chest. A slider is one stop's share of one chest;
+    effects count as the stop after the last.
+    """
+
+    def __init__(self, organ: Organ) -> None:
+        self.organ = organ
+        numbers = {Windchest(tails_escape=False): OPEN_CHEST}
+        chest_of = [numbers.setdefault(_essence(c), len(numbers)) for c in organ.windchests]
+        self.chests = list(numbers)
+        self._pipe_chests = np.array([chest_of[pipe.windchest] for pipe in organ.pipes], np.int64)
+
+        self.sliders: list[tuple[int, int, int]] = []
+        """For each: its stop, its chest, and the slider that takes its releases."""
+        ranks = [[p for pipes in stop.pipes.values() for p in pipes] for stop in organ.stops]
+        ranks.append([effect.pipe for effect in organ.effects])
+        self._slider_of = np.zeros((len(ranks), len(self.chests)), np.int64)
+        for stop, pipes in enumerate(ranks):
+            used = set(self._pipe_chests[pipes].tolist())
+            if any(self.chests[chest].tails_escape for chest in used):
+                used.add(OPEN_CHEST)
+            first = len(self.sliders)
+            for own, chest in enumerate(sorted(used), first):
+                self._slider_of[stop, chest] = own
+                self.sliders.append(
+                    (stop, chest, first if self.chests[chest].tails_escape else own)
+                )
+
+    def sliders_for(self, stops: NDArray[Any], pipes: NDArray[Any]) -> NDArray[np.int64]:
+        return self._slider_of[stops, self._pipe_chests[pipes]]
+
+    def lay_out(self, engine: np.void, arena: Arena, sounds: NDArray[np.int64]) -> None:
+        """Fill in `engine`, whose rate is set. `sounds` gives each pipe's row in the bank."""
+        chests = self._chests(arena)
+        parts = {
+            "pipe": _pipes(self.organ, sounds, engine["rate"], engine["raw"]),
+            "chest": chests,
+            "slider": self._sliders(arena, chests),
+            "enclosure": _enclosures(self.organ, arena),
+            "tremulant": _tremulants(self.organ, arena),
+        }
+        for name, rows in parts.items():
+            engine[f"{name}s"], engine[f"{name}_count"] = arena.keep(rows), len(rows)
+
+    def _chests(self, arena: Arena) -> Rows:
+        rows = aligned(len(self.chests), records.CHEST)
+        for row, chest in zip(rows, self.chests, strict=True):
+            boxes, tremulants = chest.enclosures, chest.tremulants
+            darkens = any(self.organ.enclosures[box].closed_treble != 1 for box in boxes)
+            fill(row, bus=arena.zeros(2 * SPAN), darkens=darkens)
+            fill(row, enclosures=arena.copy(boxes, np.int32), enclosure_count=len(boxes))
+            fill(row, tremulants=arena.copy(tremulants, np.int32), tremulant_count=len(tremulants))
+        return rows
+
+    def _sliders(self, arena: Arena, chests: Rows) -> Rows:
+        rows = aligned(len(self.sliders), records.SLIDER)
+        for row, (_, chest, tail_slider) in zip(rows, self.sliders, strict=True):
+            fill(row, bus=chests["bus"][chest], own_bus=arena.zeros(2 * SPAN), ratio=1)
+            fill(row, chest=chest, tail_slider=tail_slider)
+        fill(rows["tone"], gain=1, gain_target=1, treble=1, treble_target=1)
+        return rows
+
+
+def _essence(chest: Windchest) -> Windchest:
+    escapes = chest.tails_escape and bool(chest.enclosures or chest.tremulants)
+    return replace(chest, name="", tails_escape=escapes)
+
+
+def _pipes(organ: Organ, sounds: NDArray[np.int64], rate: float, raw: bool) -> Rows:
+    rows = aligned(len(organ.pipes), records.PIPE)
+    facts = [(pipe.gain, pipe.pan, pipe.delay_ms, *pipe.velocity_gains) for pipe in organ.pipes]
+    gains, pans, delays_ms, softest, loudest = np.array(facts).reshape(-1, 5).T
+    pans = pans * (not raw)
+    fill(rows, gain_left=gains * np.sqrt(1 - pans), gain_right=gains * np.sqrt(1 + pans))
+    fill(rows, softest=softest, loudest=loudest, delay=np.round(delays_ms * rate / 1000))
+    fill(rows, sound=sounds, voice=-1, ratio=1, stopped=-NEVER)
+    return rows
+
+
+def _enclosures(organ: Organ, arena: Arena) -> Rows:
+    rows = aligned(len(organ.enclosures), records.ENCLOSURE)
+    for row, box in zip(rows, organ.enclosures, strict=True):
+        fill(row, closed_gain=box.closed_gain, closed_treble=box.closed_treble)
+        fill(row, position=1, target=1, gains=arena.zeros(SPAN), trebles=arena.zeros(SPAN))
+    return rows
+
+
+def _tremulants(organ: Organ, arena: Arena) -> Rows:
+    rows = aligned(len(organ.tremulants), records.TREMULANT)
+    for row, tremulant in zip(rows, organ.tremulants, strict=True):
+        fill(row, sampled=tremulant.sampled, rate_hz=tremulant.rate_hz, gains=arena.zeros(SPAN))
+        fill(row, depth=tremulant.depth, depth_cents=tremulant.depth_cents)
+        fill(row, start_s=tremulant.start_s, stop_s=tremulant.stop_s, factor=1, factor_target=1)
+    return rows

@@ -1,0 +1,136 @@
+"""Recording what is heard, as sound, or what is played, as MIDI."""
+
+import contextlib
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from synth.console.keyboards import Key
+from synth.engine.callback import TAPE_FRAMES
+from synth.errors import WindchestError
+from synth.formats.midi_writer import write_performance
+from synth.formats.preset_schema import to_mapping
+from synth.formats.tuning import is_scala_path
+from synth.hosts.live import Notify
+from synth.hosts.live.stream import Stream
+from synth.hosts.sound_file import open_sound_file, sound_format
+from synth.instrument import Instrument
+from synth.organ.cues import Cue, KeyCue, StateCue
+
+MIDI_SUFFIXES = (".mid", ".midi")
+DRAIN_S = 0.1
+SAVE_MIDI_S = 2.0
+
+
+def check_recording(path: Path, bits: int) -> None:
+    if path.suffix.lower() not in MIDI_SUFFIXES:
+        if path.suffix.lower() not in (".wav", ".flac"):
+            raise WindchestError(f"{path}: give it a name that ends in .wav, .flac or .mid.")
+        sound_format(path, bits)
+    if not path.resolve().parent.is_dir():
+        raise WindchestError(f"{path}: there is no such folder. Make it first.")
+
+
+class Recorder:
+    """Writes on a thread of its own. A disk that fails stops it, and nothing else."""
+
+    def __init__(self, path: Path, notify: Notify) -> None:
+        self.path, self.failed = path, False
+        self._notify = notify
+        self._interval_s = DRAIN_S
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+
+    def _save(self) -> None:
+        raise NotImplementedError
+
+    def _finish(self) -> None:
+        """After the last `_save`, whether or not that worked."""
+
+    def _run(self) -> None:
+        try:
+            with contextlib.ExitStack() as finishing:
+                finishing.callback(self._finish)
+                while not self._stopping.wait(self._interval_s):
+                    self._save()
+                self._save()
+        except (OSError, WindchestError) as error:
+            self.failed = True
+            reason = getattr(error, "strerror", None) or error
+            self._notify(
+                f"{self.path}: the recording has stopped ({reason}). "
+                "What was written is kept, and the organ plays on."
+            )
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+
+
+class SoundRecorder(Recorder):
+    def __init__(self, path: Path, stream: Stream, bits: int, notify: Notify) -> None:
+        super().__init__(path, notify)
+        try:
+            self._file = open_sound_file(path, sound_format(path, bits), stream.rate, bits)
+        except OSError as error:
+            reason = error.strerror or error
+            raise WindchestError(f"{path}: cannot record there ({reason}).") from error
+        self._stream, self._next = stream, stream.taped
+        self._thread.start()
+
+    def _save(self) -> None:
+        last = self._stream.taped
+        first = max(self._next, last - TAPE_FRAMES * 7 // 8)
+        if first > self._next:
+            lost_s = (first - self._next) / self._stream.rate
+            self._notify(f"{self.path}: the disk stalled, and {lost_s:.1f} s are missing.")
+        self._file.write(self._stream.tape(first, last))
+        self._next = last
+
+    def _finish(self) -> None:
+        self._file.close()
+
+
+class MidiRecorder(Recorder):
+    """Keys by division, and every change of state, so that it renders as it sounded."""
+
+    def __init__(self, path: Path, instrument: Instrument, frame: int, notify: Notify) -> None:
+        super().__init__(path, notify)
+        self._instrument, self._origin = instrument, frame
+        self._cues: list[Cue] = []
+        self._saved = 0
+        self._seen: tuple[Any, ...] = ()
+        self._state: dict[str, Any] = {}
+        self._interval_s = SAVE_MIDI_S
+        self.note(frame, list(instrument.console.keyboards.held.items()))
+        self._save()
+        self._thread.start()
+
+    def note(self, frame: int, keys: list[tuple[Key, int]]) -> None:
+        """Call after each change at the console, with the keys that moved."""
+        instrument, console = self._instrument, self._instrument.console
+        time_s = max(
+            (frame - self._origin) / instrument.rate, self._cues[-1].time_s if self._cues else 0
+        )
+        seen = instrument.settings, console.registration.engaged, tuple(console.swell)
+        if seen != self._seen:
+            self._seen = seen
+            state = to_mapping(instrument.preset)
+            state["stops"] = list(console.registration.names(with_crescendo=True))
+            if is_scala_path(state["temperament"]):
+                state["temperament_cents"] = list(instrument.temperament or ())
+            changes = {
+                k: v for k, v in state.items() if k not in self._state or self._state[k] != v
+            }
+            self._state = state
+            self._cues.append(StateCue(time_s, changes))
+        self._cues += [KeyCue(time_s, *key, velocity) for key, velocity in keys]
+
+    def _save(self) -> None:
+        if len(self._cues) > self._saved:
+            began_s, cues = time.perf_counter(), list(self._cues)
+            write_performance(self.path, self._instrument.organ, cues)
+            self._saved = len(cues)
+            # The whole file is written each time, so a long one is saved less often.
+            self._interval_s = max(SAVE_MIDI_S, 50 * (time.perf_counter() - began_s))

@@ -1,0 +1,226 @@
+"""One organ played live from several places at once: MIDI, a terminal, web pages, a file."""
+
+import itertools
+import threading
+import time
+from collections import deque
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from synth.choosing import blaming, choose_preset, updated
+from synth.console.console import Console
+from synth.console.keyboards import Key
+from synth.console.mapping import route_for
+from synth.errors import WindchestError
+from synth.formats.preset_file import read_preset, write_preset
+from synth.formats.preset_library import is_shipped, read_bindings, user_preset_path, write_bindings
+from synth.hosts.live import Notify
+from synth.hosts.live.midi_ports import NAME, Message
+from synth.hosts.live.preset_watch import PresetWatch
+from synth.hosts.live.recorders import (
+    MIDI_SUFFIXES,
+    MidiRecorder,
+    Recorder,
+    SoundRecorder,
+    check_recording,
+)
+from synth.hosts.live.stream import Stream
+from synth.instrument import EVERYTHING, Instrument, differences
+from synth.organ.names import fold
+from synth.organ.preset import Binding, Preset
+
+FLOOD = 128
+"""With more messages than this waiting, the pipes follow only every few."""
+WIRING = {"channels", "bindings"}
+
+
+class Session:
+    """Any thread may call any method. Bad input raises `WindchestError` and changes nothing."""
+
+    def __init__(
+        self, instrument: Instrument, stream: Stream, notify: Notify, *, bits: int = 24
+    ) -> None:
+        self.instrument, self.stream = instrument, stream
+        self.lock = threading.RLock()
+        """Hold it to read the console. MIDI waits meanwhile, so be brief."""
+        self.revision = 0
+        """Grows whenever anything at the console may have moved."""
+        self.notices: deque[tuple[int, str]] = deque(maxlen=50)
+        """The latest things said to the player, numbered."""
+        self.recorders: list[Recorder] = []
+        self.audio_connected = True
+        self.midi_devices: list[str] = []
+        self._tell, self._bits = notify, bits
+        self._numbers = itertools.count(1)
+        self._settings_lock = threading.RLock()  # Slow changes queue here, not before MIDI.
+        self._watch: PresetWatch | None = None
+        self._moved_keys: list[tuple[Key, int]] = []
+        instrument.console.on_key = lambda key, velocity: self._moved_keys.append((key, velocity))
+        self._strangers: list[Binding] = []
+        self._saved_routes = instrument.mapping.learned
+
+    def notify(self, text: str) -> None:
+        self.notices.append((next(self._numbers), text))
+        self._tell(text)
+
+    def follow(self, frame: int) -> None:
+        """Make the sound follow the console. The caller holds the lock."""
+        self.instrument.follow(frame)
+        self.revision += 1
+        for recorder in self.recorders:
+            if isinstance(recorder, MidiRecorder) and not recorder.failed:
+                recorder.note(frame, self._moved_keys)
+        self._moved_keys.clear()
+
+    def _frame_now(self) -> int:
+        return self.stream.frame_for(time.perf_counter())
+
+    @contextmanager
+    def playing(self) -> Iterator[Console]:
+        """Move keys, stops or pedals within this, and they sound."""
+        with self.lock:
+            try:
+                yield self.instrument.console
+            finally:
+                self.follow(self._frame_now())
+
+    def receive(self, messages: list[Message]) -> None:
+        every = 16 if len(messages) > FLOOD else 1
+        for first in range(0, len(messages), every):
+            with self.lock:
+                for message in messages[first : first + every]:
+                    self.instrument.mapping.receive(*message)
+                self.follow(self.stream.frame_for(message.time_s))
+
+    def unplug(self, device: str) -> None:
+        with self.playing():
+            self.instrument.mapping.unplug(device, NAME)
+
+    @property
+    def preset(self) -> Preset:
+        with self.lock:
+            return self.instrument.preset
+
+    @property
+    def preset_path(self) -> Path | None:
+        return self._watch.path if self._watch else None
+
+    def _apply(self, preset: Preset, names: Collection[str]) -> None:
+        change = self.instrument.prepare(preset, set(names) - {"organ"})
+        with self.playing():
+            self.instrument.apply(change, self._frame_now())
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Set some of a preset's keys, given as plain data."""
+        with self._settings_lock:
+            old = self.preset
+            new = updated(old, changes)
+            self._apply(new, differences(old, new))
+
+    def watch(self, path: Path, preset: Preset) -> None:
+        """From now on, follow edits to `path`, which holds `preset`."""
+        self._watch = PresetWatch(path, preset)
+
+    def load_preset(self, name: str) -> None:
+        """A preset with no MIDI section leaves the keyboards wired as they are."""
+        with self._settings_lock:
+            preset, path = choose_preset(name)
+            assert path
+            with blaming(path):
+                wired = preset.channels or preset.bindings
+                self._apply(preset, EVERYTHING if wired else EVERYTHING - WIRING)
+            self.watch(path, preset)
+
+    def _identify(self, name: str) -> Hashable:
+        return tuple(self.instrument.console.stoplist.matches(name)) or fold(name)
+
+    def save_preset(self, name: str | None = None) -> Path:
+        """To the user's folder under `name`, or with none to the file in use."""
+        with self._settings_lock:
+            current, preset = self.preset_path, self.preset
+            if name is not None:
+                path = user_preset_path(name)
+                if not current or fold(current.stem) != fold(path.stem):
+                    preset = replace(preset, name=path.stem, description="")
+            elif current is None:
+                raise WindchestError("No preset is in use. Give the new one a name.")
+            else:
+                path = user_preset_path(current.stem) if is_shipped(current) else current
+            write_preset(path, preset, template=current, identify=self._identify)
+            self._apply(preset, {"name", "description"})
+            self.watch(path, read_preset(path))
+            return path
+
+    def _reload(self, watch: PresetWatch) -> None:
+        """Only what the edit changed is applied, so stops drawn since by hand stay drawn."""
+        if (new := watch.poll()) and (names := differences(watch.preset, new)):
+            with blaming(watch.path):
+                self._apply(new, names)
+            watch.preset = new
+            note = " Its organ changes only on a restart." if "organ" in names else ""
+            self.notify(f"Reloaded {watch.path.name}.{note}")
+
+    def recall_learned(self) -> None:
+        """Bindings for stops that the organ no longer has are kept in the file, unused."""
+        routes = []
+        for binding in read_bindings(self.instrument.organ.identity):
+            try:
+                routes.append(route_for(self.instrument.console, binding))
+            except WindchestError as error:
+                self._strangers.append(binding)
+                self.notify(f"A learned MIDI control is not used: {error}")
+        self.instrument.mapping.learned = self._saved_routes = routes
+
+    def _store_learned(self) -> None:
+        routes, before = self.instrument.mapping.learned, self._saved_routes
+        if routes is not before:
+            self._saved_routes = routes
+            bindings = [*self._strangers, *(route.binding for route in routes)]
+            write_bindings(self.instrument.organ.identity, bindings)
+            for binding in (route.binding for route in routes if route not in before):
+                number = "" if binding.number is None else f", {binding.message} {binding.number}"
+                source = f"{binding.device or 'any device'}, channel {binding.channel}{number}"
+                self.notify(f"Learned {binding.target or binding.action}: {source}.")
+
+    def tend(self) -> None:
+        """Call this every 50 ms or so."""
+        with self.lock:
+            self.instrument.engine.ring.flush()
+            self.recorders = [recorder for recorder in self.recorders if not recorder.failed]
+        try:
+            self._store_learned()
+        except WindchestError as error:
+            self.notify(str(error))
+        with self._settings_lock:
+            try:
+                if self._watch:
+                    self._reload(self._watch)
+            except WindchestError as error:
+                self.notify(f"{error} The last good settings are still sounding.")
+
+    def start_recording(self, path: Path) -> None:
+        """Sound or MIDI, by the name's ending. Several may run at once."""
+        check_recording(path, self._bits)
+        with self._settings_lock:
+            if any(recorder.path.resolve() == path.resolve() for recorder in self.recorders):
+                raise WindchestError(f"{path}: it is being recorded already.")
+            if path.suffix.lower() in MIDI_SUFFIXES:
+                with self.playing():
+                    frame = self.stream.taped
+                    self.recorders.append(MidiRecorder(path, self.instrument, frame, self.notify))
+            else:
+                recorder = SoundRecorder(path, self.stream, self._bits, self.notify)
+                with self.playing():
+                    self.recorders.append(recorder)
+        self.notify(f"Recording to {path}")
+
+    def stop_recording(self) -> None:
+        with self.playing():
+            recorders, self.recorders = self.recorders, []
+        for recorder in recorders:
+            recorder.stop()
+            if not recorder.failed:
+                self.notify(f"Wrote {recorder.path}")

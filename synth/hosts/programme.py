@@ -1,0 +1,160 @@
+"""A piece made ready for one organ, and the playing of its cues."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from synth.choosing import updated
+from synth.console.console import Console
+from synth.console.stoplist import Stoplist
+from synth.errors import WindchestError
+from synth.formats.arrangement import arrange
+from synth.formats.midi_file import read_midi
+from synth.instrument import Change, Instrument, differences
+from synth.organ.cues import Cue, KeyCue, StateCue, SwellCue
+from synth.organ.names import note_name
+from synth.organ.preset import Preset
+from synth.organ.roles import find_division
+from synth.settings import drawn_knobs, resolve_parts
+
+PLAYER = "file"
+
+
+class Programme(NamedTuple):
+    cues: Sequence[Cue]
+    length_s: float
+    remarks: Sequence[str] = ()
+    """How the parts were shared out, and what cannot be played."""
+    stand_ins: dict[int, int] = {}  # noqa: RUF012
+    """For each division with nothing drawn, the one that plays its part."""
+
+
+def _usable(
+    cue: StateCue, console: Console, pinned: Collection[str], unknown: set[str]
+) -> StateCue:
+    """The cue without what the user has fixed, and without names that this organ lacks."""
+
+    def known(key: str, value: Any, name: str) -> bool:
+        try:
+            preset = updated(Preset(), {key: value})
+            resolve_parts(console, preset, [key])
+        except WindchestError:
+            unknown.add(name)
+            return False
+        return True
+
+    changes = {k: v for k, v in cue.changes.items() if k.removesuffix("_cents") not in pinned}
+    if stops := changes.get("stops"):
+        changes["stops"] = [name for name in stops if known("stops", [name], name)] or None
+    for key in {"voicing", "swell"} & changes.keys():
+        table = changes[key].items()
+        changes[key] = {name: value for name, value in table if known(key, {name: value}, name)}
+    return StateCue(cue.time_s, changes)
+
+
+def _unplayable(programme: Programme, console: Console) -> Iterator[str]:
+    """Go through the piece on a console that is connected to nothing."""
+    lost: dict[int, list[int]] = defaultdict(list)
+    for cue in programme.cues:
+        if isinstance(cue, StateCue):
+            console.transpose = cue.changes.get("transpose", console.transpose)
+            if "stops" in cue.changes:
+                console.registration.draw_only(
+                    drawn_knobs(console, Preset(stops=cue.changes["stops"]))
+                )
+        elif isinstance(cue, KeyCue) and cue.velocity:
+            division = programme.stand_ins.get(cue.division, cue.division)
+            if not len(console.pipes_of((division, cue.key))):
+                lost[division].append(cue.key)
+    for division, keys in lost.items():
+        count = "1 note" if len(keys) == 1 else f"{len(keys)} notes"
+        span = " to ".join(
+            dict.fromkeys(f"{note_name(k)} (key {k})" for k in (min(keys), max(keys)))
+        )
+        yield (
+            f"{console.organ.divisions[division].name}: no pipe can play {count}, {span}. "
+            "Try other --stops, --channels or --transpose."
+        )
+
+
+def read_programme(
+    path: Path, stoplist: Stoplist, preset: Preset, pinned: Collection[str] = ()
+) -> Programme:
+    """Arrange a MIDI file. It may not change the settings named in `pinned`."""
+    organ, console = stoplist.organ, Console(stoplist, noises=False)
+    console.registration.draw_only(drawn_knobs(console, preset))
+    console.transpose = preset.transpose
+    channels = resolve_parts(console, preset, ["channels"])["channels"]
+    arrangement = arrange(read_midi(path), organ, channels)
+    remarks = [*arrangement.choices, *arrangement.warnings]
+
+    unknown: set[str] = set()
+    played = {cue.division for cue in arrangement.cues if isinstance(cue, KeyCue)}
+    pedalled = {cue.division for cue in arrangement.cues if isinstance(cue, SwellCue)}
+    # A part with no box of its own may move the main one, if no other part has a claim on it.
+    claimed = any(stoplist.box_owners[box] in played | pedalled for box in stoplist.main_box())
+    cues = [
+        _usable(cue, console, pinned, unknown) if isinstance(cue, StateCue) else cue
+        for cue in arrangement.cues
+        if not (isinstance(cue, SwellCue) and claimed and not stoplist.boxes_of(cue.division))
+    ]
+    if unknown:
+        remarks.append(f"{path} names what this organ lacks: {', '.join(sorted(unknown)[:20])}.")
+
+    stand_ins = {}
+    if not any(isinstance(cue, StateCue) and "stops" in cue.changes for cue in cues):
+        for division in sorted(played - set(channels.values())):
+            if (other := console.speaking_division(division)) != division:
+                stand_ins[division] = other
+                silent, speaking = organ.divisions[division].name, organ.divisions[other].name
+                remarks.append(f"Nothing is drawn on {silent}, so its part goes to {speaking}.")
+    programme = Programme(cues, arrangement.length_s, remarks, stand_ins)
+    return programme._replace(remarks=[*remarks, *_unplayable(programme, console)])
+
+
+def demo_programme(stoplist: Stoplist) -> Programme:
+    from synth.builtin.demo import Note, score
+
+    cues: list[Cue] = []
+    for entry in score():
+        if isinstance(entry, Note):
+            division = find_division(stoplist.organ, entry.division)
+            cues.append(KeyCue(entry.start_s, division, entry.key, 100))
+            cues.append(KeyCue(entry.start_s + entry.length_s, division, entry.key, 0))
+        else:
+            cues.append(StateCue(entry.time_s, {"stops": list(entry.stops)}))
+    cues.sort(key=lambda cue: (round(cue.time_s, 6), isinstance(cue, KeyCue) and cue.velocity))
+    return Programme(cues, cues[-1].time_s)
+
+
+def _change_for(instrument: Instrument, cue: StateCue) -> Change:
+    changes = dict(cue.changes)
+    cents = changes.pop("temperament_cents", None)
+    old = instrument.preset
+    new = updated(old, changes)
+    names = differences(old, new) | ({"temperament"} & changes.keys())
+    try:
+        change = instrument.prepare(new, names)
+    except WindchestError:  # A room of a later release: the music matters more.
+        change = instrument.prepare(replace(new, reverb=old.reverb), names - {"reverb"})
+    if cents:
+        change.parts["temperament"] = tuple(cents)
+    return change
+
+
+def perform(instrument: Instrument, programme: Programme, cue: Cue, frame: int) -> None:
+    console = instrument.console
+    if isinstance(cue, StateCue):
+        instrument.apply(_change_for(instrument, cue), frame)
+        return
+    if isinstance(cue, SwellCue):
+        boxes = console.stoplist.boxes_of(cue.division) or console.stoplist.main_box()
+        console.move_swell(boxes, cue.position)
+    elif cue.velocity:
+        key = programme.stand_ins.get(cue.division, cue.division), cue.key
+        console.keyboards.press(PLAYER, (cue.division, cue.key), [key], cue.velocity)
+    else:
+        console.keyboards.lift(PLAYER, (cue.division, cue.key))
+    instrument.follow(frame)

@@ -1,0 +1,148 @@
+"""Writing stereo WAV and FLAC as it comes, so that what is on disk can always be played."""
+
+import struct
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.errors import WindchestError
+
+FLOAT = 32
+DEPTHS = (16, 24, FLOAT)
+RIFF_LIMIT = 0xFFFFFFFF
+FLAC_BLOCK = 4096
+
+
+class SoundWriter(Protocol):
+    """`write` raises `OSError` when the disk is full, and leaves what came before playable."""
+
+    def write(self, audio: NDArray[np.float32]) -> None: ...
+    def close(self) -> None: ...
+
+
+class _Quantiser:
+    """16 bits get triangular dither. At 24, the error is below any converter's own noise."""
+
+    def __init__(self, bits: int, seed: int) -> None:
+        self._top = 2 ** (bits - 1)
+        self._random = np.random.default_rng(seed % 2**63) if bits == 16 else None
+
+    def __call__(self, audio: NDArray[np.float32]) -> NDArray[np.int32]:
+        scaled = audio * np.float32(self._top)
+        if self._random:
+            scaled += self._random.triangular(-1, 0, 1, audio.shape)
+        return np.clip(np.rint(scaled), -self._top, self._top - 1).astype("<i4")
+
+
+class _WavWriter:
+    """The header follows every write. Past 4 GB the file becomes RF64.
+
+    libsndfile would stamp float files with the time, and cannot turn into RF64 on the way.
+    """
+
+    def __init__(self, path: Path, rate: int, bits: int, seed: int) -> None:
+        self._file = path.open("wb", buffering=0)
+        self._rate, self._bits, self._size = rate, bits, 0
+        self._quantise = _Quantiser(bits, seed)
+        self._file.write(self._header())
+
+    def _header(self) -> bytes:
+        frame_bytes, size = self._bits // 4, self._size
+        tag = 3 if self._bits == FLOAT else 1
+        rates = self._rate, self._rate * frame_bytes
+        form = struct.pack("<4sIHHIIHH", b"fmt ", 16, tag, 2, *rates, frame_bytes, self._bits)
+        total = size + 72
+        if total <= RIFF_LIMIT:
+            start = struct.pack("<4sI4s4sI28x", b"RIFF", total, b"WAVE", b"JUNK", 28)
+        else:
+            sizes = total, size, size // frame_bytes
+            start = struct.pack("<4sI4s4sI3Q4x", b"RF64", RIFF_LIMIT, b"WAVE", b"ds64", 28, *sizes)
+            size = RIFF_LIMIT
+        return start + form + struct.pack("<4sI", b"data", size)
+
+    def write(self, audio: NDArray[np.float32]) -> None:
+        if self._bits == FLOAT:
+            data = audio.astype("<f4").tobytes()
+        else:
+            words = self._quantise(audio).reshape(-1, 1).view(np.uint8)
+            data = words[:, : self._bits // 8].tobytes()
+        end = self._file.seek(len(self._header()) + self._size)
+        try:
+            written = 0
+            while written < len(data):
+                written += self._file.write(data[written:])
+        except OSError:
+            self._file.truncate(end)
+            raise
+        self._size += len(data)
+        self._file.seek(0)
+        self._file.write(self._header())
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class _FlacWriter:
+    def __init__(self, path: Path, rate: int, bits: int, seed: int) -> None:
+        import soundfile
+
+        self._path, self._frames, self._shift = path, 0, 32 - bits
+        self._quantise = _Quantiser(bits, seed)
+        self._file = path.open("w+b", buffering=0)
+        try:
+            self._encoder = soundfile.SoundFile(
+                self._file.fileno(), "w", rate, 2, f"PCM_{bits}", format="FLAC", closefd=False
+            )
+        except RuntimeError as error:
+            self._file.close()
+            raise OSError(str(error)) from error
+        self._failed = False
+
+    def write(self, audio: NDArray[np.float32]) -> None:
+        try:
+            self._encoder.write(self._quantise(audio) << self._shift)
+        except (RuntimeError, AssertionError) as error:  # The latter is its word for a short write.
+            self._failed = True
+            raise OSError("the disk refused it") from error
+        self._frames += len(audio)
+        self._state_length()
+
+    def _state_length(self) -> None:
+        """The encoder does this only on closing, and many players refuse a FLAC of no length."""
+        encoded = (self._frames - 1) // FLAC_BLOCK * FLAC_BLOCK
+        if encoded > 0:
+            with self._path.open("r+b", buffering=0) as file:
+                file.seek(18)
+                word = int.from_bytes(file.read(8)) >> 36 << 36 | encoded
+                file.seek(18)
+                file.write(word.to_bytes(8))
+
+    def close(self) -> None:
+        try:
+            self._encoder.close()
+        except RuntimeError as error:
+            raise OSError("the disk refused it") from error
+        finally:
+            self._file.close()
+            if self._failed:
+                self._state_length()
+
+
+def sound_format(path: Path, bits: int) -> str:
+    """ "wav" or "flac", by the name."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("wav", "flac"):
+        raise WindchestError(f"{path}: give it a name that ends in .wav or .flac.")
+    if bits not in DEPTHS:
+        raise WindchestError(f"--bits cannot be {bits}. Give 16, 24 or 32 (floating point).")
+    if kind == "flac" and bits == FLOAT:
+        raise WindchestError(
+            f"{path}: FLAC cannot hold 32-bit floats. Write a .wav, or add --bits 24."
+        )
+    return kind
+
+
+def open_sound_file(path: Path, kind: str, rate: int, bits: int, seed: int = 0) -> SoundWriter:
+    return (_WavWriter if kind == "wav" else _FlacWriter)(path, rate, bits, seed)

@@ -1,0 +1,1 @@
+"""Examining samples, for people who make sample sets."""

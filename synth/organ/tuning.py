@@ -1,0 +1,55 @@
+"""How fast each pipe's recording must be played for a temperament and a pitch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth.organ.model import Organ
+
+STANDARD_PITCH_HZ = 440.0
+# Semitones above the key at which stops are built: from 32′ to ½′, with the usual mutations.
+_FOOTAGES = 12 * np.log2(np.array([2, 4, 6, 8, 12, 16, 24, 32, 40, 48, 64, 96, 128]) / 8)
+_NEAR_FOOTAGE = 2.4
+
+
+class Tuning:
+    def __init__(self, organ: Organ, sample_notes: NDArray[np.float64]) -> None:
+        """`sample_notes` has each pipe's recorded pitch according to its sample, or NaN."""
+        facts = [
+            (
+                p.key,
+                p.harmonic,
+                p.original_cents,
+                p.correction_cents,
+                p.recorded_note,
+                p.recorded_cents,
+                p.retunable,
+            )
+            for p in organ.pipes
+        ]
+        columns = np.array(facts, np.float64).reshape(-1, 7).T  # None becomes NaN.
+        keys, harmonics, self._original, correction, stated, fraction, retunable = columns
+        self._classes = keys.astype(int) % 12
+        self._retunable = retunable > 0
+        self._retunable[[effect.pipe for effect in organ.effects]] = False
+
+        notes = np.where(np.isnan(stated), sample_notes, stated)
+        notes = np.where(np.isnan(fraction), notes, np.floor(notes) + fraction / 100)
+        heard = notes + self._original / 100 - keys
+        nearest = _FOOTAGES[np.argmin(np.abs(np.nan_to_num(heard)[:, None] - _FOOTAGES), axis=1)]
+        inferred = np.where(np.abs(nearest - heard) < _NEAR_FOOTAGE, nearest, 0)
+        intervals = np.where(np.isnan(harmonics), inferred, 12 * np.log2(harmonics / 8))
+        # With no pitch to go by, a borrowed pipe still needs its transposition.
+        unknown = np.where(np.isnan(harmonics), self._original, 0)
+        self._equal = np.where(np.isnan(notes), unknown, 100 * (keys + intervals - notes))
+        self._equal += correction
+
+    def ratios(self, temperament: Sequence[float] | None, pitch_hz: float) -> NDArray[np.float64]:
+        """`temperament` is in cents from equal for C to B; None leaves the pipes as recorded."""
+        cents = self._original
+        if temperament is not None:
+            cents = self._equal + np.array(temperament)[self._classes]
+        cents = cents + 1200 * np.log2(pitch_hz / STANDARD_PITCH_HZ)
+        octaves = np.where(self._retunable, cents, self._original) / 1200
+        return np.asarray(2 ** np.clip(octaves, -12, 12))

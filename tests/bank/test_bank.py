@@ -1,0 +1,188 @@
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from synth import WindchestError
+from synth.bank import cache, residence
+from synth.bank.loading import load_bank
+from synth.builtin import describe_organ
+from synth.formats.organs import read_organ
+from synth.hosts.voicing_machine import InMemory, VoicingMachine
+from synth.organ.model import Attack, Release, Sound
+from synth.organ.sample import Loop, Sample
+from tests.listening import peak_hz
+from tests.making import OrganFile, write_pipe, write_wav
+from tests.material import shared
+from tests.playing import on, play, raw_organ, sine
+
+
+def load(path, pipes=None):
+    """The bank, and whether it had to be built."""
+    reports = []
+    bank = load_bank(read_organ(path), pipes, lambda *report: reports.append(report))
+    return bank, bool(reports)
+
+
+@pytest.fixture
+def definition(tmp_path):
+    write_pipe(tmp_path / "a.wav", 200)
+    write_pipe(tmp_path / "b.wav", 300)
+    odf = OrganFile()
+    odf.stop("Stop", ["a.wav", "b.wav"])
+    return odf
+
+
+def test_the_cache_is_used_until_a_sample_or_the_definition_changes(definition, tmp_path):
+    path = definition.write(tmp_path)
+    assert [load(path)[1], load(path)[1]] == [True, False]
+    before = (tmp_path / "a.wav").stat()
+    write_pipe(tmp_path / "a.wav", 500)
+    os.utime(tmp_path / "a.wav", ns=(before.st_atime_ns, before.st_mtime_ns + 1))
+    assert peak_hz(play(raw_organ(path), 0.5, on())) == pytest.approx(500, abs=1)
+    definition["Stop001"]["Pipe001AttackStart"] = 10
+    assert load(definition.write(tmp_path))[1]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: b"",
+        lambda data: data[: len(data) // 2],
+        lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:],
+        lambda data: data[:-700] + bytes([data[-700] ^ 64]) + data[-699:],
+        lambda data: data[:-20] + b"9" + data[-19:-1] + b"\xff",
+        lambda data: bytes(len(data)),
+    ],
+)
+def test_a_damaged_cache_rebuilds_itself(definition, tmp_path, damage):
+    path = definition.write(tmp_path)
+    whole = load(path)[0].tables.runs.copy()
+    stored = cache.bank_path(read_organ(path).identity)
+    data = damage(stored.read_bytes())
+    stored.unlink()
+    stored.write_bytes(data)
+    bank, built = load(path)
+    assert built
+    assert np.array_equal(bank.tables.runs, whole)
+
+
+def test_an_interrupted_build_leaves_nothing_behind(definition, tmp_path):
+    organ = read_organ(definition.write(tmp_path))
+    stored = cache.bank_path(organ.identity)
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    orphan = stored.with_name("99999999.dead.part")
+    orphan.write_bytes(b"half")
+
+    def interrupt(task, fraction):
+        if fraction:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        load_bank(organ, progress=interrupt)
+    assert not stored.exists()
+    assert not orphan.exists()
+    assert not list(stored.parent.glob(f"{os.getpid()}.*"))
+
+
+def test_with_no_cache_to_write_to_the_organ_still_loads(definition, tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDCHEST_CACHE", str(tmp_path / "a.wav" / "cache"))
+    assert len(load(definition.write(tmp_path))[0].tables.sounds) == 2
+
+
+def test_a_file_used_by_many_pipes_is_stored_once(definition, tmp_path):
+    alone = len(load(definition.write(tmp_path))[0].tables.audio)
+    definition.stop("More", ["a.wav"] * 9, Pipe002AttackStart=5, Pipe003CuePoint=58000)
+    assert len(load(definition.write(tmp_path))[0].tables.audio) == alone
+
+
+def test_missing_and_damaged_samples_are_listed_together_and_the_rest_plays(definition, tmp_path):
+    (tmp_path / "broken.wav").write_bytes(b"RIFF")
+    definition.stop("Holes", ["gone.wav", "broken.wav", "b.wav"])
+    organ = raw_organ(definition.write(tmp_path), stops=["Holes"])
+    (warning,) = organ.warnings
+    assert all(word in warning for word in ("2 samples", "gone.wav", "broken.wav"))
+    assert peak_hz(play(organ, 0.5, on(60), on(61), on(62))) == pytest.approx(300, abs=1)
+
+
+def test_a_set_too_large_for_memory_is_refused_with_the_numbers(definition, tmp_path, monkeypatch):
+    monkeypatch.setattr(residence, "available_bytes", lambda: 200_000)
+    path = definition.write(tmp_path)
+    with pytest.raises(WindchestError, match=r"need 0.3 MB.*0.2 MB is free.*--load"):
+        load(path)
+    assert list(load(path, {1})[0].pipe_sounds) == [-1, 0]
+
+
+def bank_bytes(bank):
+    return sum(table.nbytes for table in bank.tables)
+
+
+def test_recorded_pipes_take_little_more_than_their_pcm():
+    folder = shared("burea-gedackt")
+    assert bank_bytes(load(folder)[0]) < 1.02 * sum(p.stat().st_size for p in folder.iterdir())
+
+
+@pytest.mark.parametrize("bits", [16, 24])
+def test_even_a_high_noisy_mono_pipe_stays_near_its_pcm_size(tmp_path, bits):
+    audio = sine(7000, 96000, level=0.3) + np.random.default_rng(0).normal(0, 0.1, 96000)
+    path = write_wav(tmp_path / "060.wav", audio, bits=bits, loops=[(100, 89999)], cue=90000)
+    assert bank_bytes(load(tmp_path)[0]) < 1.15 * path.stat().st_size
+
+
+def test_the_built_in_organ_fits_its_allowance_and_every_release_is_aligned():
+    bank = load_bank(describe_organ())
+    assert bank_bytes(bank) < 200e6
+    assert not bank.warnings
+    assert np.count_nonzero(bank.tables.joins["runs"]) == len(bank.tables.sounds)
+
+
+FRAME = st.one_of(st.integers(-3, 700), st.sampled_from([2**31, 2**32 - 1]))
+LOOPS = st.lists(st.builds(Loop, FRAME, FRAME), max_size=4).map(tuple)
+
+
+@st.composite
+def sources(draw):
+    frames, channels = draw(st.integers(1, 700)), draw(st.integers(1, 2))
+    kind = draw(st.sampled_from([0, 1, 9, 50]))
+    audio = np.repeat(0.5 * np.cos(kind * np.arange(frames) / 20)[:, None], channels, axis=1)
+    rate, bits = draw(st.sampled_from([1000, 8000, 44101, 192000])), draw(st.sampled_from([16, 24]))
+    markers = draw(LOOPS), draw(st.none() | FRAME)
+    return InMemory(Sample(audio.astype(np.float32), rate, bits, *markers))
+
+
+MS = st.sampled_from([0, 1, 3000])
+ATTACKS = st.builds(
+    Attack,
+    sources(),
+    start=st.just(0) | FRAME,
+    loops=st.none() | LOOPS,
+    loop_crossfade_ms=MS,
+    cue=st.none() | FRAME,
+    end=st.none() | FRAME,
+    crossfade_ms=st.none() | MS,
+)
+RELEASES = st.builds(Release, sources(), cue=st.none() | FRAME, end=st.none() | FRAME)
+
+
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@given(
+    attack=ATTACKS,
+    releases=st.lists(RELEASES, max_size=2).map(tuple),
+    cents=st.sampled_from([-7200, -1, 0, 500, 2500, 9000]),
+    key_up=st.integers(0, 1500),
+)
+def test_no_markers_make_the_engine_read_outside_a_sample(attack, releases, cents, key_up):
+    """Its neighbours in the bank are full scale, and the pipe itself is nearly silent."""
+    wall = Sound((Attack(InMemory(Sample(np.full((5000, 2), 0.99, np.float32), 48000))),))
+
+    def faint(recording):
+        sample = replace(recording.source.sample, audio=recording.source.sample.audio / 100)
+        return replace(recording, source=InMemory(sample))
+
+    sound = Sound((faint(attack),), tuple(map(faint, releases)))
+    other_wall = Sound((Attack(InMemory(wall.attacks[0].source.sample)),))
+    machine = VoicingMachine([wall, sound, other_wall], 48000, cents)
+    assert np.abs(machine.play(2500, key_up, pipe=1)).max() < 0.04

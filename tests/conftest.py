@@ -1,0 +1,47 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.jack import JackServer
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Kept between runs, as compiling takes a while. Banks of test organs are removed at the end.
+CACHE = Path(__file__).resolve().parents[1] / ".pytest_cache" / "windchest"
+os.environ["WINDCHEST_CACHE"] = os.environ.get("WINDCHEST_TEST_CACHE", str(CACHE))
+
+
+@pytest.fixture(autouse=True)
+def own_home(monkeypatch):
+    """No test sees the user's presets, or another test's."""
+    with tempfile.TemporaryDirectory() as home:
+        monkeypatch.setenv("WINDCHEST_HOME", home)
+        yield Path(home)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def tidy_cache():
+    yield
+    from synth.bank.cache import bank_path
+
+    built_in = bank_path("built-in")
+    for path in built_in.parent.glob("*.bank"):
+        if path != built_in:
+            path.unlink(missing_ok=True)
+
+
+@pytest.fixture
+def jack():
+    """A JACK dummy server of the test's own."""
+    server = JackServer()
+    server.start()
+    yield server
+    server.close()
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("No test may be skipped in CI.", red=True)
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

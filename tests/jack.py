@@ -1,0 +1,155 @@
+"""A real clocked audio device and real MIDI ports, from a JACK dummy server."""
+
+import os
+import re
+import secrets
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+PATIENCE_S = 120
+"""Long enough for a first start to compile the engine on a busy machine."""
+
+# A process of its own, so that it can be unplugged by killing it.
+KEYBOARD = """
+import sys, time
+from synth.hosts.live.midi_ports import rtmidi_library
+rtmidi = rtmidi_library()
+name, destination = sys.argv[1:]
+out = rtmidi.MidiOut(rtmidi.RtMidiAPI.UNIX_JACK, name)
+if destination:
+    out.open_port([destination in port for port in out.get_ports()].index(True), "out")
+else:
+    out.open_virtual_port("out")
+print("ready", flush=True)
+for line in sys.stdin:
+    for word in line.split():
+        time.sleep(float(word[1:])) if word[0] == "+" else out.send_message(bytes.fromhex(word))
+    print("sent", flush=True)
+"""
+
+
+def eventually(condition, seconds=20):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+class Process:
+    """A child whose output, both streams together, gathers in `text`."""
+
+    def __init__(self, arguments, environment, **options):
+        options = {"stdin": subprocess.PIPE, "env": environment, **options}
+        self.child = subprocess.Popen(
+            [str(argument) for argument in arguments],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            **options,
+        )
+        self.text = ""
+        self._heard = 0
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self):
+        for line in self.child.stdout:
+            self.text += line
+
+    def wait_for(self, pattern, seconds=20):
+        """The next match in the output, after the one last waited for."""
+        deadline = time.monotonic() + seconds
+        while True:
+            alive = self._reader.is_alive()
+            if match := re.compile(pattern).search(self.text, self._heard):
+                self._heard = match.end()
+                return match
+            assert alive and time.monotonic() < deadline, f"no {pattern!r} in:\n{self.text}"
+            time.sleep(0.01)
+
+    def type(self, line):
+        self.child.stdin.write(line + "\n")
+        self.child.stdin.flush()
+
+    def stop(self, how=signal.SIGTERM):
+        """Send a signal, or with None only wait. Gives the exit status."""
+        if how and self.child.poll() is None:
+            self.child.send_signal(how)
+        status = self.child.wait(PATIENCE_S if how is None else 30)
+        self._reader.join(5)
+        return status
+
+
+class Keyboard(Process):
+    def play(self, script):
+        """Messages in hex and pauses in seconds: `903c64 +0.5 803c00`."""
+        self.type(script)
+        self.wait_for("sent")
+
+
+class JackServer:
+    def __init__(self, rate=48000, period=256):
+        if not shutil.which("jackd"):
+            pytest.skip("needs jackd, from Debian's package jackd2")
+        # JACK's registry has room for eight names, and reuses only those of dead servers.
+        self.name = os.environ.get("WINDCHEST_TEST_JACK") or f"windchest-{secrets.token_hex(3)}"
+        self.rate, self.period = rate, period
+        self.server = None
+        self.clients = []
+
+    @property
+    def environment(self):
+        names = {"JACK_DEFAULT_SERVER": self.name, "PYTHONIOENCODING": "utf-8"}
+        return {**os.environ, **names, "JACK_NO_AUDIO_RESERVATION": "1"}
+
+    def start(self):
+        # Synchronous, so that a client held up by a busy machine is late rather than skipped.
+        command = [
+            "jackd",
+            "-S",
+            "-n",
+            self.name,
+            "-d",
+            "dummy",
+            "-r",
+            self.rate,
+            "-p",
+            self.period,
+        ]
+        self.server = Process(command, self.environment)
+        wait = ["jack_wait", "-s", self.name, "-w", "-t", "20"]
+        subprocess.run(wait, env=self.environment, check=True, capture_output=True)
+
+    def run(self, *arguments, kind=Process, **options):
+        """Start Python with these arguments, as a client of this server."""
+        client = kind([sys.executable, *arguments], self.environment, **options)
+        self.clients.append(client)
+        return client
+
+    def play(self, *arguments, **options):
+        """Start `windchest play`, and wait until it sounds."""
+        organ = self.run("-m", "synth", "play", "--device", "JACK", *arguments, **options)
+        organ.wait_for("Playing ", PATIENCE_S)
+        return organ
+
+    def keyboard(self, name="keyboard", patched_to=""):
+        """A MIDI device. It is only plugged in, unless it is patched to a port of some name."""
+        keyboard = self.run("-c", KEYBOARD, name, patched_to, kind=Keyboard)
+        keyboard.wait_for("ready")
+        return keyboard
+
+    def close(self):
+        for client in reversed(self.clients):
+            try:
+                client.stop()
+            except subprocess.TimeoutExpired:
+                client.stop(signal.SIGKILL)
+        self.server.stop()
