@@ -111,7 +111,7 @@ class Page:
                 await self._send(f'{{"organ":{self._hub.organ},"state":{state.since({})}}}')
                 jobs = self._listen(), self._tell(known)
                 tasks += map(asyncio.create_task, jobs)
-                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                done, _ = await asyncio.wait([working, *tasks], return_when=asyncio.FIRST_COMPLETED)
                 done.pop().result()
         finally:
             self._commands.leave()

@@ -25,13 +25,14 @@ function keyboard({ name, pedal, lowest, highest }, division) {
   let naturals = lowest % 12 in SHARPS ? 0.5 : 0;
   for (let note = lowest; note <= highest; note++) {
     const sharp = note % 12 in SHARPS;
+    const offset = pedal ? 0 : SHARPS[note % 12];
     const button = element("button", {
       class: sharp ? "key sharp" : "key natural",
       "aria-label": `${NAMES[note % 12]} ${Math.floor(note / 12) - 1}`,
       "aria-pressed": false,
       tabindex: note === clamp(60, lowest, highest) ? 0 : -1,
     });
-    button.style.setProperty("--place", sharp ? naturals + SHARPS[note % 12] : naturals++);
+    button.style.setProperty("--place", sharp ? naturals + offset : naturals++);
     keys.set(note, { division, note, button });
     keyOf.set(bed.appendChild(button), keys.get(note));
   }
@@ -94,7 +95,8 @@ function moveFocus(key, by) {
 
 function listenToComputerKeys() {
   addEventListener("keydown", (event) => {
-    const typing = event.target.matches?.("select, input:not([type=range])");
+    // Letters play even on a menu, where they would otherwise load a preset.
+    const typing = event.target.matches?.("input:not([type])");
     if (event.metaKey) liftAll(); // macOS reports no key's release while Command is down.
     if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
     const focused = keyOf.get(event.target);
