@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -20,17 +22,6 @@ def own_home(monkeypatch):
         yield Path(home)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def tidy_cache():
-    yield
-    from synth.bank.cache import bank_path
-
-    built_in = bank_path("built-in")
-    for path in built_in.parent.glob("*.bank"):
-        if path != built_in:
-            path.unlink(missing_ok=True)
-
-
 @pytest.fixture
 def jack():
     """A JACK dummy server of the test's own."""
@@ -40,7 +31,22 @@ def jack():
     server.close()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile the engine and voice the built-in organ once, not in every worker."""
+    if session.config.getoption("numprocesses", None):
+        subprocess.run([sys.executable, "-c", "from synth import Synth; Synth()"], check=True)
+
+
 def pytest_sessionfinish(session):
+    if hasattr(session.config, "workerinput"):
+        return
+    from synth.bank.cache import bank_path
+
+    built_in = bank_path("built-in")
+    for path in set(built_in.parent.glob("*.bank")) - {built_in}:
+        path.unlink(missing_ok=True)
+
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("No test may be skipped in CI.", red=True)

@@ -1,5 +1,66 @@
-"""x"""
+"""windchest bench"""
+
+import json
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from synth.cli.info import Json
+from synth.cli.terminal import say, warn
+from synth.errors import WindchestError
+from synth.organ.names import suggestion
+
+PARTS = (
+    *("polyphony", "chord", "quality", "transforms"),
+    *("starting", "rendering", "large-set", "latency", "soak"),
+)
 
 
-def bench() -> None:
-    """x"""
+def _machine() -> str:
+    import llvmlite.binding as llvm
+    import numba
+
+    return str(numba.config.CPU_NAME or llvm.get_host_cpu_name())  # type: ignore[attr-defined]
+
+
+def bench(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PART]...", help=f"Of: {', '.join(PARTS)}. The first by default."),
+    ] = None,
+    peer: Annotated[
+        bool, typer.Option("--peer", help="Run GrandOrgue's benchmark too: nine minutes.")
+    ] = False,
+    piece: Annotated[Path | None, typer.Option(metavar="FILE.mid", help="For rendering.")] = None,
+    minutes: Annotated[float, typer.Option(min=0.1, help="For soak.")] = 20,
+    as_json: Json = False,
+) -> None:
+    """Measure this machine: stereo voices a core, and on request much else."""
+    from synth.bench import peer as grandorgue
+
+    chosen = parts or ["polyphony"]
+    for part in chosen:
+        if part not in PARTS:
+            raise WindchestError(f'There is no benchmark "{part[:40]}". {suggestion(part, PARTS)}')
+    if "rendering" in chosen and piece is None:
+        raise WindchestError("The rendering benchmark needs music. Add --piece FILE.mid.")
+    if peer:
+        grandorgue.require()
+    arguments: dict[str, tuple[Any, ...]] = {"rendering": (piece,), "soak": (minutes,)}
+    figures: dict[str, float] = {}
+    for part in chosen + ["peer"] * peer:
+        warn(f"Measuring {part}…")
+        module = import_module(f"synth.bench.{part.replace('-', '_')}")
+        figures |= module.measure(*arguments.get(part, ()))
+    figures |= grandorgue.ratios(figures)
+    if "polyphony" in chosen:
+        figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
+    if as_json:
+        say(json.dumps({**figures, "compiled_for": _machine()}, indent=2))
+        return
+    say(f"Compiled for {_machine()}")
+    for name, value in figures.items():
+        shown = f"{value:,.0f}" if abs(value) >= 100 or value == int(value) else f"{value:.2f}"
+        say(f"{name.replace('_', ' '):52}{shown:>9}")

@@ -124,8 +124,8 @@ def resampler(frames: int, *, stereo: bool, deep: bool) -> Any:
         words = Vector(I16, TAPS)
 
         def channel(high: Any, low: Any, index: Any, row: Any) -> Any:
-            at = b.add(high, b.shl(index, I64(1)))
-            sums = _products(b, b.load(_pointer(b, at, words), align=2), row)
+            at = b.bitcast(b.gep(_pointer(b, high, I16), [index]), words.as_pointer())
+            sums = _products(b, b.load(at, align=2), row)
             if not deep:
                 return sums
             low_bytes = b.load(_pointer(b, b.add(low, index), Vector(I8, TAPS)), align=1)

@@ -64,35 +64,46 @@ def _value(high: int, low: int, frame: int) -> int:
 
 
 @compiled
+def _edge_value(engine: Record, clip: Record, index: int, high: int, low: int, frame: int) -> int:
+    """A frame outside the sample, in the crossfade of loop `index`, or in the final taper."""
+    if not 0 <= frame < clip.end:
+        return 0
+    value = _value(high, low, frame)
+    if index < 0:
+        return round(value * (clip.end - frame) / (_taper_frames(clip) + 1))
+    loop = loop_at(engine.loops, index)
+    into = frame - (loop.end + 1 - loop.crossfade)
+    lead_in = _value(high, low, loop.start - loop.crossfade + into)
+    kept = 0.5 + 0.5 * math.cos(math.pi * (into + 0.5) / loop.crossfade)
+    return lead_in + round((value - lead_in) * kept)
+
+
+@compiled
 def _copy_channel(
     engine: Record, voice: Record, count: int, high: int, low: int, to_high: int, to_low: int
 ) -> None:
     clip = clip_at(engine.clips, voice.clip)
-    taper = _taper_frames(clip)
     frame, index, jumps = voice.position >> FRACTION_BITS, voice.loop + 0, voice.jumps + 0
-    for n in range(count):
-        value = 0
-        if index >= 0:
+    clear_until, done = voice.clear_until, 0
+    while done < count:
+        if index >= 0 and frame > loop_at(engine.loops, index).end:
+            frame = loop_at(engine.loops, index).start
+            jumps += 1
+            index = choose_loop(engine, voice, frame, jumps)
             loop = loop_at(engine.loops, index)
-            if frame > loop.end:
-                frame = loop.start
-                jumps += 1
-                index = choose_loop(engine, voice, frame, jumps)
-                loop = loop_at(engine.loops, index)
-            if frame >= 0:
-                value = _value(high, low, frame)
-                into = frame - (loop.end + 1 - loop.crossfade)
-                if into >= 0:
-                    lead_in = _value(high, low, loop.start - loop.crossfade + into)
-                    kept = 0.5 + 0.5 * math.cos(math.pi * (into + 0.5) / loop.crossfade)
-                    value = lead_in + round((value - lead_in) * kept)
-        elif 0 <= frame < clip.end:
-            value = _value(high, low, frame)
-            if clip.end - frame <= taper:
-                value = round(value * (clip.end - frame) / (taper + 1))
-        shorts(to_high, n)[0] = value >> 8
-        octets(to_low, n)[0] = value & 255
-        frame += 1
+            clear_until = loop.end + 1 - loop.crossfade
+        words, bytes_ = shorts(to_high, done), octets(to_low, done)
+        run = 1
+        if 0 <= frame < clear_until:
+            run = min(count - done, clear_until - frame)
+            for n in range(run):
+                words[n] = shorts(high, frame)[n]
+                bytes_[n] = octets(low, frame)[n] if low else 0
+        else:
+            value = _edge_value(engine, clip, index, high, low, frame)
+            words[0], bytes_[0] = value >> 8, value & 255
+        frame += run
+        done += run
 
 
 @compiled

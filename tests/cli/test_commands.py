@@ -100,7 +100,7 @@ def test_raw_is_the_pipes_alone_at_their_own_level_as_floats(piece, small, tmp_p
 
 def test_overlapping_notes_of_one_key_sound_until_the_last_ends(small, tmp_path):
     piece = write_midi(tmp_path / "p.mid", [(0, 0.5, 60), (0.25, 0.75, 60)])
-    run("render", piece, "-o", tmp_path / "out.wav", *small, "--raw")
+    run("render", piece, "-o", tmp_path / "out.wav", *small, "--raw", "--stops", "Flute")
     assert sounding_s(soundfile.read(tmp_path / "out.wav")[0], 250)[1] == pytest.approx(
         1.025, abs=0.01
     )

@@ -1,0 +1,66 @@
+"""How many stereo voices one core can play, through the whole engine."""
+
+import statistics
+import time
+
+import numpy as np
+
+from synth.bench.organs import organ_of, three_pipes
+from synth.console.stoplist import Stoplist
+from synth.instrument import Instrument
+from synth.organ.preset import Preset, Voicing
+
+RATE = 48000
+KEYS = range(40, 90)
+ROUNDS = 15
+VOICE_SECONDS = 1000
+"""The work in one round."""
+
+
+class _Chord:
+    """Every pipe of an organ, held."""
+
+    def __init__(self, voices: int, bits: int) -> None:
+        organ = organ_of(three_pipes(bits), voices // len(KEYS), KEYS, releases=False)
+        self.instrument = Instrument(Stoplist(organ), Preset(stops=("all",)), rate=RATE)
+        for key in KEYS:
+            self.instrument.console.keyboards.press(self, key, [(0, key)], 100)
+        self.voices = voices
+
+    def rate(self, block: int, busy: bool) -> float:
+        """Voices a core. `busy` moves the swell box, shakes the wind and voices every stop."""
+        instrument, engine = self.instrument, self.instrument.engine
+        voicing = {"all": Voicing(-2, -3, 4)} if busy else {}
+        preset = Preset(stops=("all", "Tremulant")[: 1 + busy], voicing=voicing)
+        instrument.apply(instrument.prepare(preset, {"stops", "voicing"}), engine.frame)
+        out = np.zeros((block, 2), np.float32)
+        for _ in range(RATE // 4 // block):  # The tremulant takes a moment to start or stop.
+            engine.render(out)
+        instrument.apply(instrument.prepare(preset, {"voicing"}), engine.frame)
+        blocks = int(VOICE_SECONDS / self.voices * RATE / block)
+        for n in range(0, blocks * block, 1024) if busy else ():
+            instrument.console.move_swell([0], 40 + n // 1024 % 80)
+            instrument.follow(engine.frame + n)
+        began_s = time.perf_counter()
+        for _ in range(blocks):
+            engine.render(out)
+        spent_s = time.perf_counter() - began_s
+        if engine.sounding != self.voices or not out.any():
+            raise RuntimeError(f"{engine.sounding} voices sound, not {self.voices}")
+        return self.voices * blocks * block / RATE / spent_s
+
+
+def measure() -> dict[str, float]:
+    """The cases take turns and each reports its median, so a busy machine favours none."""
+    figures = {}
+    for bits in (16, 24):
+        few, many = _Chord(300, bits), _Chord(4000, bits)
+        cases = {
+            f"voices_per_core_{bits}_bit": (few, 1024, False),
+            f"voices_per_core_{bits}_bit_blocks_of_128_busy": (few, 128, True),
+            f"voices_per_core_{bits}_bit_4000_distinct": (many, 1024, False),
+        }
+        rounds = [[chord.rate(*how) for chord, *how in cases.values()] for _ in range(ROUNDS)]  # type: ignore[arg-type]
+        medians = map(statistics.median, zip(*rounds, strict=True))
+        figures |= dict(zip(cases, map(round, medians), strict=True))
+    return figures

@@ -1,0 +1,185 @@
+"""Dense random playing into a real `windchest play`, with preset reloads and a busy web page."""
+
+import json
+import os
+import random
+import re
+import subprocess
+import tempfile
+import threading
+import time
+import urllib.request
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from websockets.sync.client import connect
+
+from synth.bench.processes import COMMAND
+from synth.errors import WindchestError
+from synth.hosts.live.midi_ports import NAME, rtmidi_library
+from synth.hosts.live.output import Output
+from synth.hosts.live.portaudio import find_device
+from synth.hosts.live.stream import Stream
+
+BLOCK = 256
+TARGET_VOICES = 1500
+ROUND_S = 10.0
+"""Each round ends with a check that the organ holds exactly the keys that were sent."""
+KEYS = [(0, key) for key in range(36, 68)] + [(n, key) for n in (1, 2) for key in range(36, 97)]
+PRESET = """format = 1
+stops = ["all", "Tremulant"]
+couplers = ["Swell to Great", "Great to Pedal"]
+temperament = "{}"
+reverb = "{}"
+voicing."Trumpet 8'" = {{level_db = {}, brightness_db = 2}}
+midi.channels = {{1 = "Pedal", 2 = "Great", 3 = "Swell"}}
+"""
+
+
+def _save_preset(path: Path) -> None:
+    choices = ("equal", "meantone", "young"), ("church", "cathedral"), range(-9, 0)
+    path.write_text(PRESET.format(*map(random.choice, choices)))  # type: ignore[arg-type]
+
+
+class _Organ:
+    """`windchest play`, and all that it prints."""
+
+    def __init__(self, folder: Path) -> None:
+        self.preset, self._log = folder / "soak.toml", folder / "log"
+        _save_preset(self.preset)
+        options = ["--preset", self.preset, "--block", BLOCK, "--web", 0, "--midi", "none at all"]
+        with self._log.open("w") as log:
+            self.process = psutil.Popen(
+                [*COMMAND, "play", *map(str, options)],
+                env=os.environ | {"WINDCHEST_HOME": str(folder)},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+        while not (found := re.search(r"Console: http://([^/\s]+)", self.printed)):
+            if self.process.poll() is not None:
+                raise WindchestError(f"`windchest play` failed: {self.printed[-500:]}")
+            time.sleep(0.1)
+        self.address = found[1]
+
+    @property
+    def printed(self) -> str:
+        return self._log.read_text(errors="replace")
+
+    def state(self) -> Any:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://{self.address}/api/state", timeout=10) as reply:
+            return json.load(reply)
+
+    def close(self) -> None:
+        self.process.terminate()
+        self.process.wait(20)
+
+
+@contextmanager
+def _busy_page(address: str, voices: list[int]) -> Iterator[None]:
+    """Pulls a stop and moves the swell ten times a second, and notes the voices that it is told."""
+    stopping = threading.Event()
+
+    def run() -> None:
+        with connect(f"ws://{address}/api/socket", proxy=None) as socket:
+            sent_s = 0.0
+            for text in socket:
+                if meters := json.loads(text).get("state", {}).get("meters"):
+                    voices.append(meters["voices"])
+                if stopping.is_set():
+                    return
+                if time.monotonic() - sent_s > 0.1:
+                    sent_s = time.monotonic()
+                    socket.send(json.dumps({"do": "stop", "name": "Oboe 8"}))
+                    socket.send(json.dumps({"do": "swell", "position": random.randrange(128)}))
+
+    page = threading.Thread(target=run, daemon=True)
+    page.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        page.join(5)
+
+
+def _keyboard() -> Any:
+    rtmidi = rtmidi_library()
+    for system in rtmidi.get_compiled_apis():
+        try:
+            out = rtmidi.MidiOut(system, "soak")
+            return out.open_port([NAME in port for port in out.get_ports()].index(True))
+        except (rtmidi.RtMidiError, RuntimeError, ValueError):
+            continue
+    raise WindchestError("The organ's virtual MIDI port cannot be reached. Start a JACK server.")
+
+
+def _play_round(keyboard: Any, held: list[tuple[int, int]], voices: list[int]) -> int:
+    """Changes about 80 keys a second, and holds more or fewer to stay near the target."""
+    sent, end_s = 0, time.monotonic() + ROUND_S
+    while time.monotonic() < end_s:
+        lean = 0.1 if voices and voices[-1] > TARGET_VOICES else -0.1
+        if len(held) > 90 or (held and random.random() < 0.5 + lean):
+            channel, key = held.pop(random.randrange(len(held)))
+            keyboard.send_message([0x80 | channel, key, 0])
+        else:
+            held.append(random.choice([key for key in KEYS if key not in held]))
+            keyboard.send_message([0x90 | held[-1][0], held[-1][1], 100])
+        sent += 1
+        time.sleep(random.uniform(0, 0.025))
+    return sent
+
+
+def _empty_underruns(seconds: float) -> int:
+    device = find_device(None)
+    stream = Stream(None, device.rate, BLOCK)
+    with closing(Output(stream, device, None, lambda text: None)):
+        time.sleep(seconds)
+    return stream.underruns
+
+
+def measure(minutes: float) -> dict[str, float]:
+    """The empty callback runs afterwards, for a quarter of the time."""
+    find_device(None)
+    held: list[tuple[int, int]] = []
+    voices: list[int] = []
+    memory_mb, messages, wrong_keys = [], 0, 0
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        with closing(_Organ(folder)) as organ:
+            keyboard = stack.enter_context(_keyboard())
+            with _busy_page(organ.address, voices):
+                for _ in range(max(round(60 * minutes / ROUND_S), 1)):
+                    _save_preset(organ.preset)
+                    messages += _play_round(keyboard, held, voices)
+                    time.sleep(0.2)
+                    shown = {
+                        (n, key) for n, keys in enumerate(organ.state()["keys"]) for key in keys
+                    }
+                    wrong_keys += len(shown ^ set(held))
+                    memory_mb.append(organ.process.memory_info().rss / 1e6)
+            for channel, key in held:
+                keyboard.send_message([0x80 | channel, key, 0])
+            time.sleep(4)
+            meters = organ.state()["meters"]
+        printed = organ.printed
+    times = re.findall(r"([\d.]+) \((?:median|99.9%|worst)\)", printed)
+    return {
+        "soak_minutes": minutes,
+        "soak_midi_messages": messages,
+        "soak_preset_reloads": printed.count("Reloaded"),
+        "soak_median_voices": float(np.median(voices)),
+        "soak_wrong_keys": wrong_keys,
+        "soak_voices_left": meters["voices"],
+        "soak_memory_after_a_tenth_mb": memory_mb[len(memory_mb) // 10],
+        "soak_memory_at_the_end_mb": memory_mb[-1],
+        "soak_callback_median_ms": float(times[0]),
+        "soak_callback_999th_permille_ms": float(times[1]),
+        "soak_callback_worst_ms": float(times[2]),
+        "soak_underruns_a_minute": meters["underruns"] / minutes,
+        "empty_callback_underruns_a_minute": _empty_underruns(15 * minutes) / (minutes / 4),
+    }
