@@ -66,3 +66,4 @@ class Action:
                 values = _gain(new.level_db), 2 ** (new.cents / 1200), _gain(new.brightness_db)
                 self._engine.send(frame, Order.VOICING, slider, *values)
         self._voicing = voicing
+        self._console.demand.prefer_loudest({stop: own.level_db for stop, own in voicing.items()})

@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from synth.console.stoplist import Stoplist
+from synth.console.translation import translated
 from synth.formats.preset_schema import PresetError, from_mapping
 from synth.organ.model import Organ
 from synth.organ.preset import Preset
@@ -34,6 +36,17 @@ def choose_preset(name: PathLike | None) -> tuple[Preset, Path | None]:
 
     path = find_preset(os.fspath(name))
     return read_preset(path), path
+
+
+def suited(preset: Preset, path: Path | None, stoplist: Stoplist) -> Preset:
+    """A shipped preset is written for the built-in organ; another gets its nearest stops."""
+    from synth.formats.preset_library import is_shipped
+
+    if path is None or stoplist.organ.identity == BUILT_IN or not is_shipped(path):
+        return preset
+    names = (*(preset.stops or ()), *preset.couplers)
+    stops = translated(names, Stoplist(choose_organ(None)), stoplist)
+    return replace(preset, stops=stops, couplers=(), reverb=None, gain_db=0.0)
 
 
 def updated(preset: Preset, changes: Mapping[str, Any]) -> Preset:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.choosing import PathLike, blaming, choose_organ, choose_preset, updated
+from synth.choosing import PathLike, blaming, choose_organ, choose_preset, suited, updated
 from synth.console.stoplist import Stoplist
 from synth.engine.constants import DEFAULT_VOICES
 from synth.formats.preset_schema import to_mapping
@@ -46,10 +46,11 @@ class Synth:
         description = choose_organ(settings.organ if organ is None else organ)
         if organ is not None:
             settings = replace(settings, organ=description.identity)
+        stoplist = Stoplist(description)
         with blaming(path):
             self._instrument = Instrument(
-                Stoplist(description),
-                settings,
+                stoplist,
+                suited(settings, path, stoplist),
                 rate=sample_rate,
                 voices=voices,
                 raw=raw,

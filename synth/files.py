@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -22,10 +22,21 @@ def user_folder() -> Path:
     return Path(os.environ.get("WINDCHEST_HOME") or platformdirs.user_data_dir("windchest"))
 
 
+def real_path(path: Path) -> Path:
+    """With its links followed. Refuses a name that no file can have."""
+    try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()
+        return path.resolve()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise WindchestError(f"{str(path)[:200]}: cannot use this name ({reason}).") from error
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only if the block succeeds."""
-    target = path.resolve()  # A symbolic link stays a link.
+    target = real_path(path)  # A symbolic link stays a link.
     if target.exists() and not target.is_file():
         raise WindchestError(f"{path}: this is not a plain file. Name a file to write.")
     scratch = target.with_name(f".{secrets.token_hex(6)}.part")

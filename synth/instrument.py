@@ -1,7 +1,7 @@
 """An organ put together: console, bank and engine. Every host plays one of these."""
 
+import threading
 from collections.abc import Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import fields, replace
 from time import monotonic
 from typing import Any, NamedTuple
@@ -47,11 +47,17 @@ def _load_and_compile(stoplist: Stoplist, load: Sequence[str] | None, progress: 
         return load_bank(stoplist.organ, pipes, progress)
     task, began = "Compiling the engine for this processor, once", monotonic()
     progress(task, 0)
-    with ThreadPoolExecutor(1) as pool:
-        compiling = pool.submit(machine_code)
+    # A daemon, so that Ctrl-C need not wait for it.
+    compiler = threading.Thread(target=machine_code, name="compiler", daemon=True)
+    compiler.start()
+    try:
         bank = load_bank(stoplist.organ, pipes, progress)
-        while not wait([compiling], 0.2).done:
-            progress(task, 0.99 * (1 - 0.3 ** ((monotonic() - began) / COMPILING_S)))
+    except Exception:
+        compiler.join()
+        raise
+    while compiler.is_alive():
+        progress(task, 0.99 * (1 - 0.3 ** ((monotonic() - began) / COMPILING_S)))
+        compiler.join(0.2)
     progress(task, 1)
     return bank
 
@@ -110,7 +116,7 @@ class Instrument:
         self.console.keyboards.forget(lambda player: True)
         self.console.blowing = True
         parts = {name: self._parts[name] for name in ("temperament", "voicing")}
-        room = None if self.raw else room_for(self.console, self.settings, self.rate)
+        room = self._room.emptied()
         self._start(Change({"gain_db": self.settings.gain_db}, parts, room))
 
     @property

@@ -6,6 +6,7 @@ This is the slow part of a change and the only one that can fail, so it touches 
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +30,11 @@ MEASURED_ROOM_WET_DB = -3.0
 class RoomChoice(NamedTuple):
     room: Room | None = None
     wet_db: float = 0.0
+    build: Callable[[], Room] | None = None
+
+    def emptied(self) -> "RoomChoice":
+        """The same room, built anew with no sound in it."""
+        return self._replace(room=self.build()) if self.build else self
 
 
 @contextmanager
@@ -105,7 +111,8 @@ def _routes(console: Console, preset: Preset) -> list[Route]:
             routes.append(route_for(console, binding))
             if binding.action == "piston" and binding.target:
                 own = (*console.registration.own_pistons, *preset.pistons)
-                if fold(binding.target) not in map(fold, own):
+                divisional = console.registration.piston_for(binding.target).division is not None
+                if not divisional and fold(binding.target) not in map(fold, own):
                     hint = suggestion(binding.target, own)
                     raise WindchestError(f'There is no piston "{binding.target[:80]}". {hint}')
     return routes
@@ -116,19 +123,20 @@ def _room(name: str, decay_s: float | None, rate: int) -> RoomChoice:
         return RoomChoice()
     if acoustic := ACOUSTICS.get(fold(name)):
         acoustic = acoustic._replace(decay_s=decay_s or acoustic.decay_s)
-        return RoomChoice(algorithmic_room(acoustic, rate), acoustic.wet_db)
+        return RoomChoice(None, acoustic.wet_db, partial(algorithmic_room, acoustic, rate))
     path = Path(os.path.expanduser(name))  # noqa: PTH111  (this one never raises)
     if not (path.suffix or os.path.exists(path)):  # noqa: PTH110
         raise WindchestError(
             f'There is no room "{name[:80]}". {suggestion(name, ROOM_NAMES)} '
             "The file of an impulse response will do too."
         )
-    return RoomChoice(measured_room(read_impulse_response(path, rate), rate), MEASURED_ROOM_WET_DB)
+    response = read_impulse_response(path, rate)
+    return RoomChoice(None, MEASURED_ROOM_WET_DB, partial(measured_room, response, rate))
 
 
 def room_for(console: Console, preset: Preset, rate: int) -> RoomChoice:
     with _at("reverb"):
-        return _room(preset.reverb or console.organ.room, preset.reverb_decay_s, rate)
+        return _room(preset.reverb or console.organ.room, preset.reverb_decay_s, rate).emptied()
 
 
 _PARTS: dict[str, tuple[set[str], Callable[[Console, Preset], Any]]] = {

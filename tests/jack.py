@@ -29,7 +29,14 @@ else:
 print("ready", flush=True)
 for line in sys.stdin:
     for word in line.split():
-        time.sleep(float(word[1:])) if word[0] == "+" else out.send_message(bytes.fromhex(word))
+        if word == "replug":
+            out.delete()
+            out = rtmidi.MidiOut(rtmidi.RtMidiAPI.UNIX_JACK, name)
+            out.open_virtual_port("out")
+        elif word[0] == "+":
+            time.sleep(float(word[1:]))
+        else:
+            out.send_message(bytes.fromhex(word))
     print("sent", flush=True)
 """
 

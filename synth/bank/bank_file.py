@@ -1,5 +1,6 @@
 """A bank on disk: samples, then tables, then a JSON label, its length and its checksum."""
 
+import contextlib
 import json
 import mmap
 import struct
@@ -26,6 +27,8 @@ TABLE_TYPES = {
 }
 FOOTER = struct.Struct("<QI")
 MAX_LABEL_BYTES = 1 << 28
+HUGE_PAGE = 1 << 21
+"""Written and mapped in pages of this size, where the system can, voices miss the TLB less."""
 Label = dict[str, Any]
 
 
@@ -55,13 +58,17 @@ class BankWriter:
         self._file = file
         self._lock = threading.Lock()
         self._placements: dict[Source, Placement] = {}
+        self._unwritten = bytearray()
         self._size = self._sum = 0
 
     def _append(self, arrays: Sequence[NDArray[Any]]) -> int:
         parts = [array.reshape(-1).view(np.uint8) for array in arrays]
         padding = -sum(map(len, parts)) % CACHE_LINE
         data = np.concatenate([*parts, np.zeros(padding, np.uint8)])
-        self._file.write(data.data)
+        self._unwritten += data.data
+        if whole := len(self._unwritten) // HUGE_PAGE * HUGE_PAGE:
+            self._file.write(memoryview(self._unwritten)[:whole])
+            self._unwritten = self._unwritten[whole:]
         self._sum = (self._sum + _sum_of(data)) % 2**64
         self._size += len(data)
         return self._size - len(data)
@@ -88,7 +95,7 @@ class BankWriter:
         for name, count in counts.items():
             label[name] = self._append([getattr(sound, name) for sound in sounds]), count
         text = json.dumps({**label, "size": self._size, "sum": self._sum}).encode()
-        self._file.write(text + FOOTER.pack(len(text), zlib.crc32(text)))
+        self._file.write(self._unwritten + text + FOOTER.pack(len(text), zlib.crc32(text)))
         self._file.flush()
 
 
@@ -112,6 +119,9 @@ def read_label(file: IO[bytes]) -> Label | None:
 def map_tables(file: IO[bytes], label: Label) -> Tables | None:
     """Map the bank and bring all of it into memory. None if it is damaged."""
     mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    if hasattr(mmap, "MADV_HUGEPAGE"):
+        with contextlib.suppress(OSError):
+            mapping.madvise(mmap.MADV_HUGEPAGE)
     data = np.frombuffer(mapping, np.uint8, label["size"])
     if _sum_of(data) != label["sum"]:
         return None

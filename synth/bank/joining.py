@@ -106,18 +106,24 @@ class Sustain:
             if len(points.positions):
                 return Join(self._table(points, target, entry, head), self.fade_frames)
         # Noise that merely carries on into its release has no onset, and a cut would tick.
-        carries_on = 0.6 < _level(head) / (self.level + 1e-12) < 1.6
-        carries_on &= bool(np.abs(head).max() < 1.25 * np.abs(self.steady).max())
+        carries_on = bool(np.abs(head).max() < 1.25 * np.abs(self.steady).max())
         return Join(np.zeros(0, RUN), NOISE_FADE_S * self.rate, silent or not carries_on)
+
+    def _opening_level(self, head: Audio) -> float:
+        """A release's level after any fade-in of its own, and before it has died away."""
+        span = np.ceil(LEVEL_WINDOW_S * self.rate / self.period) * self.period
+        energy = np.concatenate([[0], np.cumsum(np.sum(head**2, axis=1), dtype=np.float64)])
+        firsts = np.linspace(0, LEVEL_WINDOW_S * self.rate, 5)
+        within = np.interp(firsts + span, np.arange(len(energy)), energy)
+        return float(
+            np.sqrt(np.max(within - np.interp(firsts, np.arange(len(energy)), energy)) / span)
+        )
 
     def _table(self, points: SyncPoints, target: Stretch, entry: int, head: Audio) -> Rows:
         looped = points.positions >= min(loop.start for loop in self.attack.loops)
         looped[-1] = True
         steady_level = float(np.median(points.levels[looped])) + 1e-12
-        # The release's level at its very start: further on, it has begun to die away.
-        span = np.ceil(LEVEL_WINDOW_S * self.rate / self.period) * self.period
-        power = np.clip(span - np.arange(len(head)), 0, 1) @ np.sum(head**2, axis=1) / span
-        matched = float(np.sqrt(power))
+        matched = self._opening_level(head)
         if np.median(points.likeness[looped]) < ALIKE or steady_level > MAX_BOOST * matched:
             matched = steady_level
 
@@ -136,6 +142,7 @@ class Sustain:
     def _drift(self, positions: np.ndarray, target: Stretch, entry: int) -> float:
         """The share of the likeness that is left in the middle of a long, stated fade."""
         middle = int((target.crossfade_ms or 0) * self.rate / 2000)
+        middle = min(middle, (target.end - entry) * self.rate // target.sample.rate - self.window)
         if middle < self.window:
             return 1.0
         head = self.head_of(target, entry, middle + self.window)[middle:]

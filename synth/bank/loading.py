@@ -113,7 +113,7 @@ def _built(
     except OSError as error:
         raise WindchestError(
             f"{cache_folder()}: cannot store the prepared samples ({error.strerror or error}). "
-            "Free some space, run `windchest cache clear`, or set WINDCHEST_CACHE to another folder."
+            "Free some space, run `windchest cache clear`, or set WINDCHEST_CACHE elsewhere."
         ) from error
     return tables, written
 

@@ -55,7 +55,7 @@ def _loops(attack: Attack, sample: Sample, start: int, warn: Warn) -> tuple[Soun
     wanted_crossfade = max(round(attack.loop_crossfade_ms * sample.rate / 1000), 0)
     stated = sample.loops if attack.loops is None else attack.loops
     if len(stated) > MAX_LOOPS:
-        warn(f"{name}: only the first {MAX_LOOPS} of its {len(stated)} loops are used.")
+        warn(f"{name}: only its first {MAX_LOOPS} loops are used.")
     loops = set()
     for first, last in stated[:MAX_LOOPS]:
         if start <= first < last < frames:

@@ -45,7 +45,8 @@ def organ_of(
     The stops take turns among the manuals, which all couple to the first, and lie on one
     windchest with a swell box and a tremulant.
     """
-    pipes, ranks = [], []
+    pipes: list[model.Pipe] = []
+    ranks = []
     for stop in range(stops):
         ranks.append({key: (len(pipes) + n,) for n, key in enumerate(keys)})
         for n, key in enumerate(keys):

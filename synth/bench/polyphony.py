@@ -52,7 +52,7 @@ class _Chord:
 
 def measure() -> dict[str, float]:
     """The cases take turns and each reports its median, so a busy machine favours none."""
-    figures = {}
+    figures: dict[str, float] = {}
     for bits in (16, 24):
         few, many = _Chord(300, bits), _Chord(4000, bits)
         cases = {

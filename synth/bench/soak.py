@@ -42,7 +42,7 @@ midi.channels = {{1 = "Pedal", 2 = "Great", 3 = "Swell"}}
 
 def _save_preset(path: Path) -> None:
     choices = ("equal", "meantone", "young"), ("church", "cathedral"), range(-9, 0)
-    path.write_text(PRESET.format(*map(random.choice, choices)))  # type: ignore[arg-type]
+    path.write_text(PRESET.format(*map(random.choice, choices)))
 
 
 class _Organ:

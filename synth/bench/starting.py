@@ -13,7 +13,7 @@ def measure() -> dict[str, float]:
         organs: dict[str, tuple[object, ...]] = {"built_in": ()}
         for package in sorted(DEMO_PACKAGES.glob("demo-*.orgue"))[:1]:
             organs["grandorgue_demo"] = "--organ", package
-        figures = {}
+        figures: dict[str, float] = {}
         for organ, options in organs.items():  # Only the first has to compile the engine.
             cold, *warm = (cost_of(*render, *options, cache=cache).seconds for _ in range(4))
             figures |= {f"{organ}_first_start_s": cold, f"{organ}_later_start_s": sorted(warm)[1]}

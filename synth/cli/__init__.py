@@ -55,3 +55,6 @@ def main() -> None:
     except WindchestError as error:
         warn(f"windchest: {error}")
         sys.exit(1)
+    except OSError as error:
+        warn(f"windchest: {error.filename or 'the system refused'}: {error.strerror or error}.")
+        sys.exit(1)

@@ -11,6 +11,8 @@ import typer
 
 from synth.cli.sound import Setup, Sound, with_sound_options
 from synth.cli.terminal import say, stopping_on_signals
+from synth.errors import WindchestError
+from synth.files import real_path
 
 if TYPE_CHECKING:
     from synth.hosts.programme import Programme
@@ -50,12 +52,14 @@ def perform_live(
             listener = stack.enter_context(listen(web))
         with stopping_on_signals():
             instrument = setup.instrument(sound.rate or device.rate, secrets.randbits(32))
-        stream = Stream(instrument.engine, instrument.rate, sound.block or block)
-        session = Session(instrument, stream, screen.tell, bits=sound.depth)
+        stream = Stream(
+            instrument.engine, instrument.rate, sound.block or device.own_block() or block
+        )
+        session = Session(instrument, stream, screen.tell, bits=sound.depth, pinned=setup.overrides)
         if setup.preset_path:
             session.watch(setup.preset_path, setup.file_preset)
         if midi is not None:
-            session.recall_learned()
+            session.recall()
         for remark in programme.remarks if programme else ():
             say(remark)
 
@@ -107,9 +111,7 @@ def play(
     sound: Sound,
 ) -> None:
     """Play live from MIDI keyboards, or play a MIDI file."""
-    from synth.errors import WindchestError
-
-    if file and any(path.resolve() == file.resolve() for path in record or ()):
+    if file and any(real_path(path) == real_path(file) for path in record or ()):
         raise WindchestError(f"{file}: recording would overwrite it. Give --record another name.")
     setup = Setup(sound)
     programme = setup.programme(file) if file else None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from synth.cli.sound import Setup, Sound, with_sound_options
-from synth.cli.terminal import clock_text, level_text, progress_bars, say, stopping_on_signals
+from synth.cli.terminal import clock_text, level_text, progress_bars, say, stopping_on_signals, warn
 
 if TYPE_CHECKING:
     from synth.hosts.programme import Programme
@@ -33,6 +33,8 @@ def write(setup: Setup, programme: "Programme", output: Path, seed: int = 0) -> 
                 progress=progress,
             )
     say(f"Wrote {output}: {clock_text(seconds)}, peak {level_text(peak)}.")
+    if peak > 1 and sound.depth != 32:
+        warn("Warning: it is clipped, as --raw has no limiter. Lower --gain, or write 32 bits.")
 
 
 @with_sound_options

@@ -54,7 +54,7 @@ class Sound:
     block: Annotated[int | None, _option("N", "Frames in a block.", min=1, max=65536)] = None
     bits: Annotated[int | None, _option("16|24|32", "Of sound files; 32 is float.")] = None
     voices: Annotated[int, _option("N", "The size of the pool; 8192.", min=8, max=131_072)] = 8192
-    load: Annotated[str | None, _option("LIST", "Load only these stops, to save memory.")] = None
+    load: Annotated[str | None, _option("LIST", "Load only these stops and those drawn.")] = None
     raw: Annotated[
         bool, typer.Option("--raw", help="Speaking pipes only, at 0 dB, as 32-bit float.")
     ] = False
@@ -90,7 +90,7 @@ class Setup:
     """The options, checked as far as they can be before any sample is loaded."""
 
     def __init__(self, sound: Sound) -> None:
-        from synth.choosing import choose_organ, choose_preset, updated
+        from synth.choosing import choose_organ, choose_preset, suited, updated
         from synth.console.stoplist import Stoplist
 
         self.sound = sound
@@ -110,7 +110,13 @@ class Setup:
             "midi": sound.channels and {"channels": _channels(sound.channels)},
         }
         self.overrides = {key: value for key, value in given.items() if value is not None}
-        self.preset = updated(self.file_preset, self.overrides)
+        self.preset = updated(
+            suited(self.file_preset, self.preset_path, self.stoplist), self.overrides
+        )
+        if self.load is not None:
+            self.load += tuple(
+                name for name in self.preset.stops or () if self.stoplist.matches(name)
+            )
         if sound.channels:  # A preset's own keyboards would hide the channels.
             bindings = tuple(b for b in self.preset.bindings if b.action != "keys")
             self.preset = replace(self.preset, bindings=bindings)

@@ -1,5 +1,6 @@
 """What can be typed while the organ plays."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast, get_args
@@ -75,13 +76,13 @@ class TypedCommands:
                 self._session.change({SETTINGS[word]: value})
             elif not self._press(word, rest):
                 self._move(line)
-        except WindchestError as error:
+        except (WindchestError, OSError) as error:
             self._tell(str(error))
 
     def _find(self, name: str) -> list[int]:
         """Besides a full name: a knob's number, or a beginning that only one knob has."""
         knobs = self._stoplist.knobs
-        if name.isdecimal() and 1 <= int(name) <= len(knobs):
+        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(knobs):
             return [int(name) - 1]
         begun = [i for i, knob in enumerate(knobs) if fold(knob.name).startswith(fold(name))]
         return self._stoplist.matches(name) or (
@@ -109,7 +110,9 @@ class TypedCommands:
     def _only(self, names: str) -> None:
         knobs = [knob for name in self._stoplist.split(names) for knob in self._find(name)]
         with self._session.playing() as console:
-            console.registration.draw_only(dict.fromkeys(knobs, True))
+            console.registration.draw_only(
+                console.registration.standing() | dict.fromkeys(knobs, True)
+            )
         self._report()
 
     def _preset(self, name: str) -> None:
@@ -157,7 +160,5 @@ class TypedCommands:
     def _record(self, name: str) -> None:
         if name.lower() in ("off", "stop"):
             self._session.stop_recording()
-        elif Path(name).is_file():
-            raise WindchestError(f"{name}: it exists. Give the recording a new name.")
         else:
-            self._session.start_recording(Path(name))
+            self._session.start_recording(Path(os.path.expanduser(name)))  # noqa: PTH111

@@ -27,6 +27,7 @@ class Console:
         self.blowing = True
         """While false, the blower and its like fall silent too."""
         self.panics = 0
+        self._roaming: tuple[object, int] = None, self.main_manual
         self.on_key: Callable[[Key, int], None] | None = None
         """Told when a key goes down, with its velocity, or comes up, with 0."""
 
@@ -65,9 +66,17 @@ class Console:
             return wanted
         return min(drawn, key=lambda d: (d != self.main_manual, organ.divisions[d].is_pedal, d))
 
+    def roaming_division(self) -> int:
+        """Where an unmapped keyboard plays. Its held notes follow the stops there."""
+        if self._roaming[0] is not self.registration.engaged:
+            self._roaming = self.registration.engaged, self.speaking_division(self.main_manual)
+            self.keyboards.reseat(self._roaming[1])
+        return self._roaming[1]
+
     def wanted(self) -> NDArray[np.uint8]:
         """Each pipe's velocity, or 0 if it should be silent."""
         self.demand.engage(self.registration.engaged)
+        self.roaming_division()
         held: dict[Key, int] = {}
         for key, velocity in self.keyboards.held.items():
             if played := self._played(key):

@@ -29,6 +29,7 @@ class Demand:
         self._states: Sequence[bool] = ()
         self._drawn = np.zeros(len(organ.stops), bool)
         self._sounding_effects = _requests([])
+        self._levels_db: NDArray[np.float64] | None = None
         self._by_key: dict[Key, Requests] = {}
         self.stops = np.zeros(len(organ.pipes), np.intp)
         """For each wanted pipe, a stop that wants it. Effects count as one past the last."""
@@ -41,12 +42,23 @@ class Demand:
             pipes = [effect.pipe for effect in self._effects if states[effect.control]]
             self._sounding_effects = _requests([(pipe, len(self._drawn)) for pipe in pipes])
 
+    def prefer_loudest(self, levels_db: Mapping[int, float]) -> None:
+        """A pipe that several stops share takes the voicing of the loudest."""
+        self._by_key, self._levels_db = {}, None
+        if levels_db:
+            self._levels_db = np.array([levels_db.get(n, 0) for n in range(len(self._drawn))])
+
     def _drawn_at(self, keys: Iterable[Key]) -> Requests:
         found = [self._all[key] for key in keys if key in self._all]
         if not found:
             return _requests([])
         requests = np.concatenate(found, axis=1)
-        return requests.compress(self._drawn[requests[1]], axis=1)
+        requests = requests.compress(self._drawn[requests[1]], axis=1)
+        if self._levels_db is not None:  # Of several requests for one pipe, the last counts.
+            requests = requests.take(
+                np.argsort(self._levels_db[requests[1]], kind="stable"), axis=1
+            )
+        return requests
 
     def pipes_of(self, key: Key) -> Requests:
         """What one key asks for, by itself and through ordinary couplers."""

@@ -18,6 +18,7 @@ class Keyboards:
         self._moved = moved
         self._holders: dict[Key, dict[tuple[Player, Hashable], int]] = {}
         self._notes: dict[Player, dict[Hashable, tuple[Key, ...]]] = {}
+        self._roaming: set[tuple[Player, Hashable]] = set()
         self._sustained: dict[Player, set[Hashable]] = {}
 
     def _update(self, key: Key) -> None:
@@ -29,7 +30,18 @@ class Keyboards:
         if now != before:
             self._moved(key, before, now)
 
-    def press(self, player: Player, note: Hashable, keys: Iterable[Key], velocity: int) -> None:
+    def press(
+        self,
+        player: Player,
+        note: Hashable,
+        keys: Iterable[Key],
+        velocity: int,
+        *,
+        roams: bool = False,
+    ) -> None:
+        """A note that `roams` belongs to no division in particular: see `reseat`."""
+        if roams:
+            self._roaming.add((player, note))
         notes = self._notes.setdefault(player, {})
         notes[note] = tuple({*notes.get(note, ()), *keys})
         if player in self._sustained:
@@ -42,9 +54,21 @@ class Keyboards:
         if player in self._sustained:
             self._sustained[player].add(note)
             return
+        self._roaming.discard((player, note))
         for key in self._notes.get(player, {}).pop(note, ()):
             del self._holders[key][player, note]
             self._update(key)
+
+    def reseat(self, division: int) -> None:
+        """Move the roaming notes to this division."""
+        for player, note in self._roaming:
+            old = self._notes[player][note]
+            new = self._notes[player][note] = tuple({(division, key) for _, key in old})
+            velocity = max(self._holders[key].pop((player, note)) for key in old)
+            for key in new:
+                self._holders.setdefault(key, {})[player, note] = velocity
+            for key in {*old, *new}:
+                self._update(key)
 
     def sustain(self, player: Player, down: bool) -> None:
         if down:

@@ -1,10 +1,12 @@
 """What each MIDI message does at the console."""
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from synth.console.console import Console
+from synth.errors import WindchestError
 from synth.organ.preset import Action, Binding, MessageKind
 from synth.organ.roles import find_division
 
@@ -17,6 +19,9 @@ ECHO_S = 0.015
 """A device that is also patched to the virtual port says everything twice."""
 PUSH_BUTTON_S = 0.7
 """While learning, a stop that is let go this soon is a push button, not a drawknob."""
+
+
+_WHOLE_KEYBOARD, _ROAMING = Binding("keys"), Binding("keys")
 
 
 class Gesture(NamedTuple):
@@ -37,6 +42,16 @@ class Route(NamedTuple):
     binding: Binding
     targets: list[int]
     """The division, knobs or swell boxes that it names."""
+    whole_name: bool = False
+    """Its device must match exactly, so that two keyboards of one make are told apart."""
+
+    def hears(self, gesture: Gesture) -> bool:
+        channel, device = self.binding.channel, self.binding.device
+        if channel not in (None, gesture.channel):
+            return False
+        if device is None or self.whole_name:
+            return device in (None, gesture.device)
+        return device.casefold() in gesture.device.casefold()
 
 
 def gesture_of(data: Sequence[int], device: str) -> Gesture | None:
@@ -61,10 +76,8 @@ def route_for(console: Console, binding: Binding) -> Route:
     return Route(binding, [])
 
 
-def _hears(binding: Binding, gesture: Gesture) -> bool:
-    if binding.channel not in (None, gesture.channel):
-        return False
-    return binding.device is None or binding.device.casefold() in gesture.device.casefold()
+def learned_route(console: Console, binding: Binding) -> Route:
+    return route_for(console, binding)._replace(whole_name=True)
 
 
 def _same_source(a: Binding, b: Binding) -> bool:
@@ -83,6 +96,7 @@ class MidiMapping:
         """Replaced whenever something is learned."""
         self.learning: tuple[Action, str] | None = None
         self._just_learned: tuple[Binding, float] | None = None
+        self._controllers: dict[Gesture, int] = {}
         self._last_button: tuple[Gesture, float] | None = None
 
     def learn(self, action: Action, target: str) -> None:
@@ -113,11 +127,11 @@ class MidiMapping:
 
     def _keep(self, binding: Binding) -> None:
         self.unlearn(lambda old: _same_source(old, binding))
-        self.learned = [*self.learned, route_for(self._console, binding)]
+        self.learned = [*self.learned, learned_route(self._console, binding)]
 
     def _notice_push_button(self, gesture: Gesture, binding: Binding, since_s: float) -> None:
         same = (binding.message, binding.number) == (gesture.kind, gesture.number)
-        if same and _hears(binding, gesture):
+        if same and Route(binding, [], True).hears(gesture):
             if binding.action == "stop" and not gesture.pressed and since_s < PUSH_BUTTON_S:
                 self._keep(replace(binding, toggle=True))
             self._just_learned = None
@@ -128,31 +142,36 @@ class MidiMapping:
         gesture = gesture_of(data, device)
         if gesture is None:
             return
+        # Whatever a message has come to mean, it still lets go of what it took hold of.
         if gesture.kind == "note" and not gesture.value:
             self._console.keyboards.lift((device, gesture.channel), gesture.number)
+        elif (gesture.kind, gesture.number, gesture.pressed) == ("control", SUSTAIN, False):
+            self._console.keyboards.sustain((device, gesture.channel), False)
         if self._just_learned:
             binding, learned_s = self._just_learned
             self._notice_push_button(gesture, binding, time_s - learned_s)
         if self.learning and self._learn_from(gesture, *self.learning, time_s):
             return
         for routes in (self.learned, self.routes):
-            bound = [route for route in routes if self._works(route.binding, gesture)]
-            for route in bound:
-                self._operate(route, gesture, time_s)
+            bound = [route for route in routes if self._works(route, gesture)]
             if bound:
+                pushed = self._is_push(gesture, time_s)
+                for route in bound:
+                    self._operate(route, gesture, pushed)
                 return
         if gesture.kind == "program":
-            self._operate(Route(Binding("piston"), []), gesture, time_s)
+            self._operate(Route(Binding("piston"), []), gesture, self._is_push(gesture, time_s))
         elif gesture.kind == "control":
             self._control(gesture)
         elif gesture.value:
             self._press(gesture)
 
     @staticmethod
-    def _works(binding: Binding, gesture: Gesture) -> bool:
+    def _works(route: Route, gesture: Gesture) -> bool:
+        binding = route.binding
         if binding.action == "keys" or binding.message != gesture.kind:
             return False
-        return binding.number in (None, gesture.number) and _hears(binding, gesture)
+        return binding.number in (None, gesture.number) and route.hears(gesture)
 
     def _mapped_divisions(self) -> set[int]:
         routes = [*self.learned, *self.routes]
@@ -164,26 +183,27 @@ class MidiMapping:
     def _keyboard(self, gesture: Gesture) -> list[Route]:
         """The divisions that this device and channel play."""
         for routes in (self.learned, self.routes):
-            if own := [
-                r for r in routes if r.binding.action == "keys" and _hears(r.binding, gesture)
-            ]:
+            if own := [r for r in routes if r.binding.action == "keys" and r.hears(gesture)]:
                 return own
         division = self.channels.get(gesture.channel)
         if division is None:
             if self._console.main_manual in self._mapped_divisions():
                 return []
-            division = self._console.speaking_division(self._console.main_manual)
-        return [Route(Binding("keys"), [division])]
+            return [Route(_ROAMING, [self._console.roaming_division()])]
+        return [Route(_WHOLE_KEYBOARD, [division])]
 
     def _press(self, gesture: Gesture) -> None:
+        routes, note = self._keyboard(gesture), gesture.number
         keys = [
-            (targets[0], gesture.number + binding.shift)
-            for binding, targets in self._keyboard(gesture)
-            if binding.lowest <= gesture.number <= binding.highest
-            and 0 <= gesture.number + binding.shift < 128
+            (targets[0], note + binding.shift)
+            for binding, targets, _ in routes
+            if binding.lowest <= note <= binding.highest and 0 <= note + binding.shift < 128
         ]
-        player = gesture.device, gesture.channel
-        self._console.keyboards.press(player, gesture.number, keys, gesture.value)
+        player, roams = (
+            (gesture.device, gesture.channel),
+            any(r.binding is _ROAMING for r in routes),
+        )
+        self._console.keyboards.press(player, note, keys, gesture.value, roams=roams)
 
     def _control(self, gesture: Gesture) -> None:
         console, player = self._console, (gesture.device, gesture.channel)
@@ -208,7 +228,16 @@ class MidiMapping:
             return False
         return last[0]._replace(device=gesture.device) == gesture
 
-    def _operate(self, route: Route, gesture: Gesture, time_s: float) -> None:
+    def _is_push(self, gesture: Gesture, time_s: float) -> bool:
+        """A pedal on its way down is one push. A button that only ever sends one value is many."""
+        moving = False
+        if gesture.kind == "control":
+            source = gesture._replace(value=0)
+            before, self._controllers[source] = self._controllers.get(source, 0), gesture.value
+            moving = before >= 64 and before != gesture.value
+        return gesture.pressed and not moving and not self._is_echo(gesture, time_s)
+
+    def _operate(self, route: Route, gesture: Gesture, pushed: bool) -> None:
         binding, registration = route.binding, self._console.registration
         if binding.action == "swell":
             self._console.move_swell(route.targets, gesture.value)
@@ -216,7 +245,7 @@ class MidiMapping:
             registration.set_crescendo(gesture.value)
         elif binding.action == "stop" and not binding.toggle and gesture.kind != "program":
             registration.draw(dict.fromkeys(route.targets, gesture.pressed))
-        elif gesture.pressed and not self._is_echo(gesture, time_s):
+        elif pushed:
             self._push(route, gesture)
 
     def _push(self, route: Route, gesture: Gesture) -> None:
@@ -229,12 +258,12 @@ class MidiMapping:
             registration.setting = not registration.setting
         elif binding.action in ("next", "previous"):
             registration.step(1 if binding.action == "next" else -1)
-        else:
-            names = [registration.piston_for(binding.target).name]
-            if not binding.target:
-                names = registration.generals[gesture.number : gesture.number + 1]
-            for name in filter(registration.pistons.__contains__, names):
+        elif not binding.target:
+            for name in registration.generals[gesture.number : gesture.number + 1]:
                 registration.press(name)
+        else:
+            with contextlib.suppress(WindchestError):  # Its preset is no longer loaded.
+                registration.press(registration.find_piston(binding.target))
 
     def unplug(self, device: str, echo: str) -> None:
         """Lift a device's keys, and the same notes where it was also heard as `echo`."""

@@ -34,6 +34,8 @@ class Registration:
         self.pistons = dict(self.own_pistons)
         self.stored: dict[str, Choice] = {}
         """What the player or a preset has put on pistons, in place of the organ's own."""
+        self.newly_set: set[str] = set()
+        """Pistons stored with the setter, until a host takes note of them."""
         self.setting = False
         """The next piston pressed stores the registration."""
         self.last_piston: str | None = None
@@ -91,6 +93,14 @@ class Registration:
             | dict(choice)
         )
 
+    def standing(self) -> dict[int, bool]:
+        """The standing knobs that the player has moved."""
+        knobs = self.stoplist.knobs
+        moved = (
+            i for i in self.stoplist.standing if self.is_drawn(i) != self._at_load[knobs[i].control]
+        )
+        return {knob: self.is_drawn(knob) for knob in moved}
+
     def usual(self) -> Choice:
         """What to draw when no stop is named: never silence."""
         if self._organ.registration:
@@ -137,6 +147,9 @@ class Registration:
         for own in self.pistons:
             if fold(own) == fold(name):
                 return own
+        if (new := self.piston_for(name)).division is not None:  # Divisionals are made as needed.
+            self.own_pistons[name] = self.pistons[name] = new
+            return name
         hint = suggestion(name, self.pistons)
         raise WindchestError(f'{self._organ.name} has no piston "{name[:80]}". {hint}')
 
@@ -162,6 +175,7 @@ class Registration:
         if self.setting and piston.toggles is None:
             if not piston.protected:
                 self.stored[name] = {i: True for i in self._scope(piston) if self.is_drawn(i)}
+                self.newly_set.add(name)
             self.setting = False
             return
         for fired in (piston, *self._coupled_to(piston)):

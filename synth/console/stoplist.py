@@ -14,6 +14,10 @@ NOT = "not "
 _ORDER_OF_STRENGTH = ("string", "flute", "other", "principal", "mutation", "mixture", "reed")
 
 
+def is_celeste(knob: Knob) -> bool:
+    return any(word in fold(knob.name) for word in ("celest", "undamaris", "schweb"))
+
+
 class Stoplist:
     """Knobs are known by their index in `knobs`."""
 
@@ -140,10 +144,7 @@ class Stoplist:
             knob = self.knobs[index]
             return _ORDER_OF_STRENGTH.index(knob.family), knob.feet != "8′", knob.feet != "4′"
 
-        beating = ("celest", "undamaris", "schweb")
-        steady = [
-            i for i in self.speaking if not any(w in fold(self.knobs[i].name) for w in beating)
-        ]
+        steady = [index for index in self.speaking if not is_celeste(self.knobs[index])]
         return sorted(steady, key=strength)
 
 

@@ -14,6 +14,7 @@ from synth.engine.buses import mix_to, set_voicing
 from synth.engine.constants import DELAYED_COMMANDS, NEVER, PANIC_S, RING_COMMANDS
 from synth.engine.delays import postpone, take_earliest
 from synth.engine.envelopes import cut
+from synth.engine.fetching import fetch_for_commands
 from synth.engine.intrinsics import doubles, load_acquire, store_release
 from synth.engine.records import ENGINE, Order
 from synth.engine.speech import fall_silent, follow_tremulant, follow_velocity, speak
@@ -120,6 +121,7 @@ def obey(engine: Record, address: int, end: int) -> int:
         if next_delayed <= next_command or engine.delayed_count == DELAYED_COMMANDS:
             index, velocity, slider = take_earliest(engine)
         elif command.order == Order.PIPE:
+            fetch_for_commands(engine, taken, written)
             taken += 1
             index, velocity, slider = command.index + 0, int(command.a), command.link
             delay = pipe_at(engine.pipes, index).delay

@@ -25,7 +25,8 @@ SHED_S = 0.08
 URGENT_SHED_S = 0.012
 PANIC_S = 0.03
 VELOCITY_RAMP_S = 0.01
-STACCATO_SETTLE_S = 0.08
+SETTLE_S = 0.08
+"""For a voice to glide from the level that a fade matched to the level that it should have."""
 DETUNE_CENTS = 1.0
 
 SMOOTHING_S = 0.012

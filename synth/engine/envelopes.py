@@ -1,13 +1,12 @@
 """A voice's gain over time. Each part is a function of the frame, so blocks leave no trace."""
 
-import math
-
 from synth.engine.access import Pointer, Record, compiled, f32, i32, inlined
 
 
 @inlined
-def _progress(offset: int, n: int, per_frame: float) -> float:
-    return min(max(f32(i32(offset + n)) * per_frame, f32(0)), f32(1))
+def _progress(frame: int, frames: int) -> float:
+    """Exactly 0 before a ramp and 1 after it, where it may as well be skipped."""
+    return f32(max(i32(frame), i32(0))) * f32(1 / frames) if i32(frame) < i32(frames) else f32(1)
 
 
 @compiled
@@ -15,10 +14,9 @@ def _crossfade(
     gains: Pointer, count: int, offset: int, frames: int, likeness: float, rising: bool
 ) -> None:
     """One side of a raised cosine, raised further so that the two sides keep their power."""
-    per_frame = f32(1 / frames)
     unlikeness = f32(2 - 2 * likeness)
     for n in range(count):
-        x = _progress(offset, n, per_frame)
+        x = _progress(offset + n, frames)
         xx = x * x
         # sin(πx/2) to within 1e-6; a call would keep the loop from being vectorised.
         sine = x * (
@@ -26,14 +24,16 @@ def _crossfade(
         )
         up = sine * sine if x < f32(1) else f32(1)
         down = f32(1) - up
-        gains[n] *= (up if rising else down) / math.sqrt(f32(1) - unlikeness * up * down)
+        lost = unlikeness * up * down
+        # 1/√(1 − lost) to within 0.02 dB, with no slow root or division.
+        lift = f32(1) + lost * (f32(0.5194) + lost * (f32(0.1679) + lost * f32(0.8891)))
+        gains[n] *= (up if rising else down) * lift
 
 
 @compiled
 def _ramp(gains: Pointer, count: int, offset: int, frames: int, first: float, last: float) -> None:
-    per_frame = f32(1 / frames)
     for n in range(count):
-        x = _progress(offset, n, per_frame)
+        x = _progress(offset + n, frames)
         gains[n] *= first * (f32(1) - x) + last * x
 
 

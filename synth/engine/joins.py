@@ -11,8 +11,8 @@ from synth.engine.access import (
     sound_at,
     voice_at,
 )
-from synth.engine.constants import ONE_FRAME
-from synth.engine.envelopes import fade_in, fade_out, level_at
+from synth.engine.constants import ONE_FRAME, SETTLE_S
+from synth.engine.envelopes import fade_in, fade_out, level_at, settle
 from synth.engine.voices import position_at, start_voice
 
 
@@ -58,12 +58,17 @@ def cross_over(
         match *= min((frame - pipe.started) * voice.step / (join.fade_frames * ONE_FRAME), 1.0)
 
     entry = join.entry + past * clip.rate / attack.rate
-    gain *= match * voice.velocity_gain * level_at(voice, frame)
+    # A release stays at the level matched. Another sustain must go on to its own.
+    reached = match * level_at(voice, frame)
+    gain *= voice.velocity_gain * (voice.level if clip.loops else reached)
     number = start_voice(engine, voice.pipe + 0, slider, target, entry, frame, gain, voice.detune)
     if number < 0:
         return number, match
     follower = voice_at(engine.voices, number)
     follower.velocity_gain = gain
+    if clip.loops:
+        follower.level = reached / voice.level
+        settle(follower, frame, max(frames, int(SETTLE_S * engine.rate)), 1.0)
     if join.keeps_onset:
         likeness = 1.0
     else:

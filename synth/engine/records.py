@@ -74,7 +74,7 @@ VOICE = layout(
     decay_start="i8",
     decay_frames="i8",
     loudness_class="i8",
-    padding=("i8", 4),
+    padding=("i8", 3),  # To a whole number of cache lines.
 )
 
 PIPE = layout(

@@ -11,7 +11,7 @@ from synth.engine.access import (
     sound_at,
     voice_at,
 )
-from synth.engine.constants import DETUNE_CENTS, STACCATO_SETTLE_S, VELOCITY_RAMP_S
+from synth.engine.constants import DETUNE_CENTS, SETTLE_S, VELOCITY_RAMP_S
 from synth.engine.envelopes import decay, fade_out, settle
 from synth.engine.joins import cross_over
 from synth.engine.voices import start_voice
@@ -102,7 +102,7 @@ def _shorten(engine: Record, tail: Record, speech_s: float, held_s: float, match
     filled = min(held_s / speech_s, 1.0)
     room = 0.2 + 0.8 * filled * (2 - filled)
     if filled < 1 and room < match:
-        settle(tail, after_fade, int(STACCATO_SETTLE_S * engine.rate), room / match)
+        settle(tail, after_fade, int(SETTLE_S * engine.rate), room / match)
     ring_s = clip_at(engine.clips, tail.clip).ring_s
     if held_s < ring_s:
         decay(tail, after_fade, int((ring_s + 6 * held_s / ring_s) * engine.rate))

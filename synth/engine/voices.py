@@ -24,13 +24,10 @@ from synth.engine.constants import (
     TICK,
 )
 from synth.engine.envelopes import shape
-from synth.engine.intrinsics import floats, ints, prefetch
+from synth.engine.fetching import fetch_samples, fetch_voice
+from synth.engine.intrinsics import floats, ints
 from synth.engine.loops import choose_loop, follow, wrap
-from synth.engine.records import VOICE
 from synth.engine.resampler import read_into
-
-VOICE_BYTES = VOICE.itemsize
-PREFETCH_FRAMES = 192
 
 
 @inlined
@@ -140,8 +137,7 @@ def _add_shaped(engine: Record, voice: Record, bus: int, frame: int, count: int,
     for n in range(count):
         out[2 * n] += solo[2 * n] * gains[n]
         out[2 * n + 1] += solo[2 * n + 1] * gains[n]
-    for n in range(2 * count):
-        solo[n] = f32(0)
+        solo[2 * n] = solo[2 * n + 1] = f32(0)
 
 
 @inlined
@@ -166,31 +162,13 @@ def _mix_voice(engine: Record, voice: Record, end: int) -> None:
         engine.sounding -= 1
 
 
-@inlined
-def _fetch_samples(voice: Record, count: int) -> None:
-    first = voice.position >> FRACTION_BITS
-    frames = min((count * voice.step >> FRACTION_BITS) + TAPS, PREFETCH_FRAMES)
-    for line in range((2 * frames + 127) >> 6):
-        prefetch(voice.left + 2 * first + 64 * line)
-        if voice.right:
-            prefetch(voice.right + 2 * first + 64 * line)
-    if voice.low_left:
-        for line in range((frames + 127) >> 6):
-            prefetch(voice.low_left + first + 64 * line)
-            if voice.right:
-                prefetch(voice.low_right + first + 64 * line)
-
-
 @compiled
 def mix_voices(engine: Record, end: int) -> None:
     """Add every voice to its bus, from `engine.mixed` up to `end`."""
     last = engine.occupied - 1
     for place in range(engine.occupied):
-        # Thousands of voices outgrow the caches, so memory is asked for ahead of its turn.
-        coming = engine.voices + VOICE_BYTES * ints(engine.roster, min(place + 4, last))[0]
-        prefetch(coming)
-        prefetch(coming + 64)
-        _fetch_samples(rostered(engine, min(place + 1, last)), end - engine.mixed)
+        fetch_voice(engine, ints(engine.roster, min(place + 4, last))[0])
+        fetch_samples(rostered(engine, min(place + 1, last)), end - engine.mixed)
         voice = rostered(engine, place)
         if not voice.done:
             _mix_voice(engine, voice, end)

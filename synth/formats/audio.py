@@ -72,7 +72,7 @@ class FileSource:
             status = self.path.stat()
         except (OSError, ValueError):
             return "missing"
-        return f"{status.st_size}:{status.st_mtime_ns}"
+        return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
     def stored_bytes(self) -> int:
         try:

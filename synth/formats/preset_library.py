@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from synth.errors import WindchestError
@@ -68,17 +68,19 @@ def user_preset_path(name: str) -> Path:
     return path
 
 
-def read_bindings(organ_identity: str) -> tuple[Binding, ...]:
-    """What MIDI learn has stored for an organ."""
+def read_console_memory(organ_identity: str) -> Preset:
+    """The bindings that MIDI learn, and the pistons that the setter, stored for an organ."""
     path = _bindings_path(organ_identity)
-    return read_preset(path).bindings if os.path.exists(path) else ()  # noqa: PTH110
+    return read_preset(path) if os.path.exists(path) else Preset()  # noqa: PTH110
 
 
-def write_bindings(organ_identity: str, bindings: Iterable[Binding]) -> None:
+def write_console_memory(
+    organ_identity: str, bindings: Iterable[Binding], pistons: Mapping[str, tuple[str, ...]]
+) -> None:
     path = _bindings_path(organ_identity)
     _made(path.parent)
-    about = f"What MIDI learn has stored for {organ_identity}".encode(errors="replace").decode()
-    write_preset(path, Preset(description=about, bindings=tuple(bindings)))
+    about = f"Learned MIDI and set pistons for {organ_identity}".encode(errors="replace").decode()
+    write_preset(path, Preset(description=about, bindings=tuple(bindings), pistons=pistons))
 
 
 def _bindings_path(organ_identity: str) -> Path:

@@ -14,7 +14,7 @@ from synth.bank.loading import Progress
 from synth.bank.residence import size_text
 from synth.engine.records import Order
 from synth.errors import WindchestError
-from synth.files import replacing
+from synth.files import real_path, replacing
 from synth.hosts.programme import Programme, perform
 from synth.hosts.sound_file import open_sound_file, sound_format
 from synth.instrument import Instrument
@@ -62,7 +62,7 @@ def chunks(
 def require_room(path: Path, seconds: float, rate: int, bits: int) -> None:
     """Refuse what cannot be written before any time is spent on it."""
     needed = int(seconds * rate * bits // 4) // (1 if sound_format(path, bits) == "wav" else 4)
-    folder = path.resolve().parent
+    folder = real_path(path).parent
     if not folder.is_dir():
         raise WindchestError(f"{path}: there is no folder {folder}. Make it first.")
     if needed > (free := shutil.disk_usage(folder).free):

@@ -88,7 +88,7 @@ class _FlacWriter:
     def __init__(self, path: Path, rate: int, bits: int, seed: int) -> None:
         import soundfile
 
-        self._path, self._frames, self._shift = path, 0, 32 - bits
+        self._frames, self._shift = 0, 32 - bits
         self._quantise = _Quantiser(bits, seed)
         self._file = path.open("w+b", buffering=0)
         try:
@@ -113,11 +113,12 @@ class _FlacWriter:
         """The encoder does this only on closing, and many players refuse a FLAC of no length."""
         encoded = (self._frames - 1) // FLAC_BLOCK * FLAC_BLOCK
         if encoded > 0:
-            with self._path.open("r+b", buffering=0) as file:
-                file.seek(18)
-                word = int.from_bytes(file.read(8)) >> 36 << 36 | encoded
-                file.seek(18)
-                file.write(word.to_bytes(8))
+            end = self._file.tell()
+            self._file.seek(18)
+            word = int.from_bytes(self._file.read(8)) >> 36 << 36 | encoded
+            self._file.seek(18)
+            self._file.write(word.to_bytes(8))
+            self._file.seek(end)
 
     def close(self) -> None:
         try:
@@ -125,9 +126,9 @@ class _FlacWriter:
         except RuntimeError as error:
             raise OSError("the disk refused it") from error
         finally:
-            self._file.close()
-            if self._failed:
-                self._state_length()
+            with self._file:
+                if self._failed:
+                    self._state_length()
 
 
 def sound_format(path: Path, bits: int) -> str:

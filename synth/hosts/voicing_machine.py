@@ -13,7 +13,7 @@ from synth.organ.model import Control, Division, Organ, Pipe, Sound, Stop
 from synth.organ.preset import Preset
 from synth.organ.sample import Sample
 
-LIKENESS_FRAMES = 1024
+LIKENESS_S = 1024 / 44100
 AT_ONCE_MS = 0.001
 
 
@@ -82,7 +82,7 @@ def cancellations_db(sound: Sound, key_ups: int, seed: int = 0) -> NDArray[np.fl
     attack, sample = sound.attacks[0], sound.attacks[0].source.read()
     attack = replace(attack, source=InMemory(sample), crossfade_ms=AT_ONCE_MS)
     rate = playable_rate(sample.rate)
-    machine = VoicingMachine([Sound((attack,))], rate)
+    machine, window = VoicingMachine([Sound((attack,))], rate), round(LIKENESS_S * rate)
     loops = machine.instrument.bank.tables.loops
     first, last = (
         int(frame) * rate // sample.rate for frame in (loops["start"].min(), loops["end"].max())
@@ -91,12 +91,12 @@ def cancellations_db(sound: Sound, key_ups: int, seed: int = 0) -> NDArray[np.fl
     frames = np.random.default_rng(seed).integers(first, last + 1, key_ups) + max(
         rate // 5 - first, 0
     )
-    held = machine.play(int(frames.max()) + LIKENESS_FRAMES + 1)
-    tail = resample(sample.audio[sample.cue :][: 16 * LIKENESS_FRAMES], sample.rate, rate)
-    from_cue = np.pad(tail, ((0, LIKENESS_FRAMES + 1), (0, 0)))[1 : LIKENESS_FRAMES + 1]
+    held = machine.play(int(frames.max()) + window + 1)
+    tail = resample(sample.audio[sample.cue :][: 16 * window], sample.rate, rate)
+    from_cue = np.pad(tail, ((0, window + 1), (0, 0)))[1 : window + 1]
     results = []
     for key_up in frames.tolist():
-        part = slice(key_up + 1, key_up + 1 + LIKENESS_FRAMES)
+        part = slice(key_up + 1, key_up + 1 + window)
         releases = (
             machine.play(part.stop, key_up)[part],
             np.broadcast_to(from_cue, held[part].shape),

@@ -78,3 +78,18 @@ def test_a_button_heard_on_two_ports_steps_once(console, mapping):
     for device in ("jamb", "virtual"):
         hear(mapping, "900140", device)
     assert console.registration.last_piston == "1"
+
+
+def test_two_keyboards_of_one_make_are_told_apart(console, mapping):
+    for device, division in (("Keys", "Great"), ("Keys #2", "Swell")):
+        mapping.learn("keys", division)
+        hear(mapping, "903c40 803c00", device)
+    hear(mapping, "903040", "Keys #2")
+    assert set(console.keyboards.held) == {(SWELL, 48)}
+
+
+def test_a_sustain_pedal_learned_while_it_is_down_does_not_stick(console, mapping):
+    hear(mapping, "b0407f")
+    mapping.learn("swell", "")
+    hear(mapping, "b04000 903c40 803c00")
+    assert not console.keyboards.held

@@ -154,3 +154,26 @@ def test_a_misspelt_stop_gets_a_suggestion_and_changes_nothing(organ):
     with pytest.raises(WindchestError, match='Did you mean "Oboe"'):
         organ.set_state({"pitch": 415, "stops": ["Obeo"]})
     assert organ.get_state() == before
+
+
+def test_a_key_held_on_an_unmapped_keyboard_follows_the_stops_to_another_division(organ):
+    assert heard(organ, on(60)) == {"Flute 60"}
+    organ.set_state({"stops": ["Oboe"]})
+    assert heard(organ) == {"Oboe 60"}
+    assert heard(organ, off(60)) == set()
+
+
+def test_a_pedal_bound_to_the_stepper_steps_once_a_press(organ):
+    pistons = {"1": ["Octave"], "2": ["Flute"], "3": ["Oboe"]}
+    organ.set_state({"pistons": pistons, "midi": {"bind": [bind("next", 4)]}})
+    play(organ, 0.1, *(control(4, value) for value in (30, 70, 90, 127, 90, 0, 127)))
+    assert organ.get_state()["stops"] == ["Flute"]
+
+
+def test_a_shared_pipe_takes_the_voicing_of_the_loudest_stop(tmp_path):
+    odf = two_manuals(tmp_path)
+    odf.stop("Echo", ["REF:001:001:002", "DUMMY"])
+    voicing = {"Echo": {"level_db": -20}}
+    for stops, level in ((["Flute", "Echo"], 0.05), (["Echo"], 0.005)):
+        organ = raw_organ(odf.write(tmp_path), stops=stops, voicing=voicing)
+        assert amplitude_at(play(organ, 0.4, on())[9600:], 250) == pytest.approx(level, rel=0.01)

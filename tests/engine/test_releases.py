@@ -178,3 +178,19 @@ def test_a_release_keeps_the_detuning_of_its_note(tmp_path):
     held = play(organ, 2, on())
     organ.reset()
     assert amplitude_at(between(play(organ, 2, on(), (1, off())) - held, 1.5, 2), 2000) < 0.01
+
+
+@pytest.mark.parametrize("fade_in_s", [0.001, 0.003])
+def test_a_release_file_that_fades_in_keeps_its_level(tmp_path, fade_in_s):
+    release = sine(400, 30000) * np.minimum(np.arange(30000) / RATE / fade_in_s, 1)
+    organ = with_release(tmp_path, sine(400, 4800), release, loops=[(0, 4799)])
+    heard = play(organ, 1.3, on(), (1, off()))
+    assert amplitude_at(between(heard, 1.1, 1.3), 400) == pytest.approx(0.5, rel=0.01)
+
+
+def test_a_breathy_pipe_with_no_clear_period_still_fades_into_its_release(tmp_path):
+    spectrum = np.fft.rfft(np.random.default_rng(0).normal(0, 1, RATE))
+    breath = np.fft.irfft(spectrum * (np.abs(np.arange(len(spectrum)) - 500) < 400))
+    release = 0.4 * np.roll(breath, -np.argmax(breath)) * np.linspace(1, 0, RATE)
+    organ = with_release(tmp_path, breath, release, loops=[(0, RATE - 1)])
+    assert click_db(play(organ, 1, on(), (0.7, off()))) < -70

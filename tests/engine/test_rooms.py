@@ -113,3 +113,13 @@ def test_changing_rooms_quickly_under_a_held_note_makes_no_click(tmp_path):
         organ.set_state({"reverb": room, "reverb_wet_db": -number})
         takes.append(play(organ, 0.23))
     assert click_db(np.concatenate(takes)[9600:]) < -80
+
+
+def test_reset_needs_the_response_file_no_more(tmp_path):
+    write_pipe(tmp_path / "organ/060.wav", 200)
+    organ = Synth(tmp_path / "organ")
+    organ.set_state({"reverb": str(write_wav(tmp_path / "room.wav", burst()))})
+    first = play(organ, 0.2, on())
+    (tmp_path / "room.wav").unlink()
+    organ.reset()
+    assert rms_db(play(organ, 0.2, on())) == pytest.approx(rms_db(first), abs=1)

@@ -27,14 +27,14 @@ def busy_events(seed):
     return [*events, (0.9, program(7))]
 
 
-@pytest.mark.parametrize("voices", [8192, 96])
-def test_output_is_the_same_bit_for_bit_whatever_the_block(voices):
+@pytest.mark.parametrize(("voices", "seed"), [(8192, 1), (8192, 2), (96, 1), (96, 3), (16, 4)])
+def test_output_is_the_same_bit_for_bit_whatever_the_block(voices, seed):
     takes = []
     for block in (None, 1024, 61, 3):
         organ = Synth(voices=voices)
         stops = ["Gamba 8'", "Oboe 8'", "Octave 4'", "Swell to Great", "Tremulant"]
         organ.set_state({"stops": stops, "voicing": {"Oboe 8'": {"brightness_db": 4}}})
-        takes.append(play(organ, 1.6, *busy_events(1), block=block))
+        takes.append(play(organ, 1.6, *busy_events(seed), block=block))
     assert rms_db(takes[0]) > -40
     assert all(np.array_equal(takes[0], take) for take in takes[1:])
 

@@ -7,9 +7,9 @@ from synth.errors import WindchestError
 from synth.formats.preset_library import (
     find_preset,
     list_presets,
-    read_bindings,
+    read_console_memory,
     user_preset_path,
-    write_bindings,
+    write_console_memory,
 )
 from synth.organ.preset import Binding
 
@@ -57,14 +57,17 @@ def test_link_out_of_the_folder_is_refused(tmp_path):
 
 
 def test_bindings_are_kept_for_each_organ():
-    write_bindings("/a/x.organ", LEARNED)
-    assert (read_bindings("/a/x.organ"), read_bindings("/b/x.organ")) == (LEARNED, ())
-    write_bindings("/a/x.organ", ())
-    assert read_bindings("/a/x.organ") == ()
+    write_console_memory("/a/x.organ", LEARNED, {})
+    assert (
+        read_console_memory("/a/x.organ").bindings,
+        read_console_memory("/b/x.organ").bindings,
+    ) == (LEARNED, ())
+    write_console_memory("/a/x.organ", (), {})
+    assert read_console_memory("/a/x.organ").bindings == ()
 
 
 def test_format_1_bindings_read_for_good(home):
     (home / "midi").mkdir(parents=True)
     fixture = Path(__file__).parents[1] / "fixtures" / "bindings-format-1.toml"
     shutil.copy(fixture, home / "midi" / "built-in-5c73a5c73dc1.toml")
-    assert read_bindings("built-in") == LEARNED
+    assert read_console_memory("built-in").bindings == LEARNED

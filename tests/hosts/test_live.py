@@ -263,3 +263,16 @@ def test_devices_lists_the_output_and_the_keyboard(jack):
     assert listing.stop(None) == 0
     assert "JACK" in listing.text
     assert "manual:out" in listing.text
+
+
+def test_a_keyboard_that_is_replugged_in_an_instant_lifts_its_keys_and_plays_on(jack, organ, take):
+    keyboard = jack.keyboard("quick")
+    play = jack.play(*organ, "--record", take)
+    keyboard.play("904564")
+    hears(take, 440)
+    keyboard.play("replug")
+    play.wait_for("is gone")
+    play.wait_for("MIDI input: quick")
+    falls_silent(take)
+    keyboard.play("904564")
+    hears(take, 440)

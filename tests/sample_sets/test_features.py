@@ -235,6 +235,23 @@ def test_a_sampled_tremulant_moves_a_held_pipe_to_its_other_recording_in_phase(t
     assert min(amplitude_at(audio[n : n + 960], 200) for n in range(0, 60000, 120)) > 0.24
 
 
+@pytest.mark.parametrize("after_s", [0, 0.002, 0.01])
+def test_a_sampled_tremulant_drawn_as_a_pipe_speaks_leaves_its_level_alone(tmp_path, after_s):
+    tones(tmp_path, a=200)
+    write_pipe(tmp_path / "t.wav", 200, level=0.2)
+    keys = {"IsTremulant": 0, "AttackCount": 1, "Attack001": "t.wav", "Attack001IsTremulant": 1}
+    odf = one_stop(tmp_path, **keys)
+    odf.drawstop("Tremulant", "Wave", TremulantType="Wave")
+    odf["WindchestGroup001"].update(NumberOfTremulants=1, Tremulant001=1)
+    organ = raw_organ(odf.write(tmp_path))
+    organ.send(on())
+    organ.process(round(after_s * RATE))
+    for turn in range(9):
+        organ.set_state({"stops": ["Stop", "Wave"][: 2 - turn % 2]})
+        organ.process(700)
+    assert amplitude_at(play(organ, 0.4)[9600:], 200) == pytest.approx(0.2, rel=0.01)
+
+
 def test_a_blower_and_key_noises_sound_except_when_raw(tmp_path):
     tones(tmp_path, a=200, blower=50, click=700)
     odf = one_stop(tmp_path)

@@ -114,3 +114,12 @@ def test_the_largest_definition_plays_with_generated_samples(tmp_path):
     assert organ.active_voices > 10
     play(organ, 2, off(60), off(64))
     assert organ.active_voices == 0
+
+
+def test_a_shipped_preset_finds_its_nearest_stops_on_a_sample_set():
+    state = Synth(demo_package(), "plenum", raw=True).get_state()
+    assert {"Montre 8'", "Prestant 4'", "Plein jeu III", "Sousbasse 16'"} <= set(state["stops"])
+    assert not {"Bombarde 16'", "Cornett III", "Trompette 8'"} & set(state["stops"])
+    assert "I/P" in state["couplers"]
+    assert state["reverb"] is None
+    assert Synth(shared("burea-gedackt"), "strings").get_state()["stops"] == ["burea-gedackt"]

@@ -4,8 +4,6 @@ Ports are polled, not called back: a Python callback would run inside JACK's own
 and make every client wait for the GIL.
 """
 
-import contextlib
-import ctypes
 import functools
 import os
 import sys
@@ -15,14 +13,15 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from synth.errors import WindchestError
-from synth.hosts.live import Notify
+from synth.hosts.live import Notify, jack
 from synth.hosts.live.hush import hushed
 
 NAME = "windchest"
+INPUT_NAME = "Windchest input"
 VIRTUAL = ""
 """Its key among the ports, which no real one has."""
 POLL_S = 0.0005
-SCAN_S = 0.5
+SCAN_S = 0.2
 QUEUE_MESSAGES = 1 << 18
 BATCH = 512
 LONGEST_WAIT_S = 0.004
@@ -48,11 +47,7 @@ def _raise(kind: object, text: str, data: object = None) -> None:
 @functools.cache
 def rtmidi_library() -> Any:
     os.environ.setdefault("JACK_NO_START_SERVER", "1")
-    if sys.platform == "linux":
-        # The wheel carries a JACK library of its own, which speaks only to servers of its age.
-        # Loaded first, the system's takes its place, be it JACK's or PipeWire's.
-        with contextlib.suppress(OSError):
-            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
+    jack.system_library()
     try:
         import supriya_midi
     except ImportError as error:
@@ -134,6 +129,7 @@ class MidiPorts:
         self._receive, self._unplug, self._notify = receive, unplug, notify
         self._ports: dict[str, _Port] = {}
         self._refused: set[str] = set()
+        self._onlooker: jack.Onlooker | None = None
         self._complained = False
         self._restart = threading.Event()
         self._closing = False
@@ -148,6 +144,11 @@ class MidiPorts:
     def _begin(self) -> None:
         try:
             self._ports[VIRTUAL] = _Port(NAME, _client(NAME, QUEUE_MESSAGES, NAME))
+            if (
+                self._ports[VIRTUAL].client.get_current_api()
+                == rtmidi_library().RtMidiAPI.UNIX_JACK
+            ):
+                self._onlooker = jack.Onlooker()
         except NoMidiError as error:
             if not self._complained:
                 self._notify(f"{error} Keyboards will be found when there is one.")
@@ -158,7 +159,7 @@ class MidiPorts:
         while device in self.devices:
             twins += 1
             device = f"{device_name(name)} #{twins}"
-        client = _client("Windchest input", QUEUE_MESSAGES)
+        client = _client(INPUT_NAME, QUEUE_MESSAGES)
         try:
             port = _Port(device, client)
             with hushed():
@@ -176,13 +177,20 @@ class MidiPorts:
         self._unplug(port.device)
         port.client.delete()
 
+    def _is_gone(self, name: str, present: Sequence[str]) -> bool:
+        """A port that left and came back between two scans has lost its connection."""
+        if name == VIRTUAL or name not in present:
+            return name != VIRTUAL
+        listeners = self._onlooker.listeners(name) if self._onlooker else None
+        return listeners is not None and not any(INPUT_NAME in other for other in listeners)
+
     def _scan(self) -> None:
         try:
             if not self._ports:
                 self._begin()
             present = self._ports[VIRTUAL].client.get_ports() if self._ports else []
             self._refused &= set(present)
-            for name in [name for name in self._ports if name != VIRTUAL and name not in present]:
+            for name in [name for name in self._ports if self._is_gone(name, present)]:
                 self._notify(f"MIDI input {self._ports[name].device} is gone; its keys are lifted.")
                 self._drop(name)
             for name in present:
@@ -193,6 +201,8 @@ class MidiPorts:
             self._restart.set()
 
     def _end(self) -> None:
+        if self._onlooker:
+            self._onlooker.close()
         for name in list(self._ports):
             self._drop(name)
 

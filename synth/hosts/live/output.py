@@ -56,6 +56,7 @@ class Output:
             self._open.close()
         self._open = None
         origin_s = time.perf_counter() - self.stream.taped / self.stream.rate
+        refusal = ""
         while not self._closing.is_set():
             retry_s = time.perf_counter() + RETRY_S
             while time.perf_counter() < retry_s and not self._closing.is_set():
@@ -66,8 +67,13 @@ class Output:
             try:
                 rescan()
                 self.device = find_device(self._wanted)
-                self._open = self._opened()
             except WindchestError:
+                continue
+            try:
+                self._open = self._opened()
+            except WindchestError as error:
+                if str(error) != refusal:
+                    self._notify(refusal := str(error))
                 continue
             self.connected = True
             self._notify(f'Reconnected to "{self.device.name}".')

@@ -3,11 +3,13 @@
 import os
 import sys
 import threading
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from synth.errors import WindchestError
 from synth.hosts.live.hush import hushed
+from synth.hosts.live.jack import Onlooker
 from synth.organ.names import suggestion
 
 CLOSING_S = 2.0
@@ -29,6 +31,13 @@ class Device(NamedTuple):
     @property
     def is_jack(self) -> bool:
         return "JACK" in self.system
+
+    def own_block(self) -> int | None:
+        """JACK's period. A longer block would still have to be rendered within one of them."""
+        if not self.is_jack:
+            return None
+        with closing(Onlooker()) as server:
+            return server.period()
 
 
 def _library() -> Any:
@@ -138,10 +147,10 @@ class OpenDevice:
 
     def close(self) -> None:
         if self._stream is not None:
-            closing = threading.Thread(target=self._stream.close, daemon=True)
-            closing.start()
-            closing.join(CLOSING_S)
-            if closing.is_alive():
+            closer = threading.Thread(target=self._stream.close, daemon=True)
+            closer.start()
+            closer.join(CLOSING_S)
+            if closer.is_alive():
                 self.abandon()
 
     def abandon(self) -> None:

@@ -1,6 +1,7 @@
 """Recording what is heard, as sound, or what is played, as MIDI."""
 
 import contextlib
+import itertools
 import threading
 import time
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 from synth.console.keyboards import Key
 from synth.engine.callback import TAPE_FRAMES
 from synth.errors import WindchestError
+from synth.files import real_path
 from synth.formats.midi_writer import write_performance
 from synth.formats.preset_schema import to_mapping
 from synth.formats.tuning import is_scala_path
@@ -28,8 +30,16 @@ def check_recording(path: Path, bits: int) -> None:
         if path.suffix.lower() not in (".wav", ".flac"):
             raise WindchestError(f"{path}: give it a name that ends in .wav, .flac or .mid.")
         sound_format(path, bits)
-    if not path.resolve().parent.is_dir():
+    if not real_path(path).parent.is_dir():
         raise WindchestError(f"{path}: there is no such folder. Make it first.")
+
+
+def set_aside(path: Path) -> Path | None:
+    """Rename an earlier take of this name, and give its new one."""
+    if not (path.is_file() and path.stat().st_size):
+        return None
+    names = (path.with_stem(f"{path.stem}-earlier-{n}") for n in itertools.count(1))
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 class Recorder:

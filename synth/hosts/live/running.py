@@ -72,6 +72,7 @@ def running(
             ports = MidiPorts(midi, session.receive, session.unplug, session.notify)
             stack.callback(ports.close)
             output.on_jack_lost = ports.restart
+        stack.callback(session.tend)  # Stores a piston set at the last moment.
         stack.callback(_fade_out, session)
 
         def tend() -> None:

@@ -10,14 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from synth.choosing import blaming, choose_preset, updated
+from synth.choosing import blaming, choose_preset, suited, updated
 from synth.console.console import Console
 from synth.console.keyboards import Key
-from synth.console.mapping import route_for
 from synth.errors import WindchestError
 from synth.formats.preset_file import read_preset, write_preset
-from synth.formats.preset_library import is_shipped, read_bindings, user_preset_path, write_bindings
+from synth.formats.preset_library import is_shipped, user_preset_path
 from synth.hosts.live import Notify
+from synth.hosts.live.console_memory import ConsoleMemory
 from synth.hosts.live.midi_ports import NAME, Message
 from synth.hosts.live.preset_watch import PresetWatch
 from synth.hosts.live.recorders import (
@@ -26,11 +26,12 @@ from synth.hosts.live.recorders import (
     Recorder,
     SoundRecorder,
     check_recording,
+    set_aside,
 )
 from synth.hosts.live.stream import Stream
 from synth.instrument import EVERYTHING, Instrument, differences
 from synth.organ.names import fold
-from synth.organ.preset import Binding, Preset
+from synth.organ.preset import Preset
 
 FLOOD = 128
 """With more messages than this waiting, the pipes follow only every few."""
@@ -38,10 +39,19 @@ WIRING = {"channels", "bindings"}
 
 
 class Session:
-    """Any thread may call any method. Bad input raises `WindchestError` and changes nothing."""
+    """Any thread may call any method. Bad input raises `WindchestError` and changes nothing.
+
+    The settings in `pinned` outlast the loading of a preset, until the player changes them.
+    """
 
     def __init__(
-        self, instrument: Instrument, stream: Stream, notify: Notify, *, bits: int = 24
+        self,
+        instrument: Instrument,
+        stream: Stream,
+        notify: Notify,
+        *,
+        bits: int = 24,
+        pinned: Mapping[str, Any] | None = None,
     ) -> None:
         self.instrument, self.stream = instrument, stream
         self.lock = threading.RLock()
@@ -59,8 +69,8 @@ class Session:
         self._watch: PresetWatch | None = None
         self._moved_keys: list[tuple[Key, int]] = []
         instrument.console.on_key = lambda key, velocity: self._moved_keys.append((key, velocity))
-        self._strangers: list[Binding] = []
-        self._saved_routes = instrument.mapping.learned
+        self._memory = ConsoleMemory(instrument, self.notify)
+        self._pinned = {k: v for k, v in (pinned or {}).items() if k not in ("organ", "stops")}
 
     def notify(self, text: str) -> None:
         self.notices.append((next(self._numbers), text))
@@ -119,6 +129,17 @@ class Session:
             old = self.preset
             new = updated(old, changes)
             self._apply(new, differences(old, new))
+            self._pinned = {k: v for k, v in self._pinned.items() if k not in changes}
+
+    def _take(self, preset: Preset, names: Collection[str]) -> None:
+        """Apply fields of a file, and keep the player's pistons where it has none of its own."""
+        self._remember()
+        values = {name: getattr(preset, name) for name in names}
+        if "pistons" in names:
+            values["pistons"] = {**self._memory.pistons, **preset.pistons}
+        if "stops" in names:
+            values["couplers"] = preset.couplers
+        self._apply(replace(self.preset, **values), values)
 
     def watch(self, path: Path, preset: Preset) -> None:
         """From now on, follow edits to `path`, which holds `preset`."""
@@ -129,9 +150,10 @@ class Session:
         with self._settings_lock:
             preset, path = choose_preset(name)
             assert path
+            wired = preset.channels or preset.bindings
+            own = updated(suited(preset, path, self.instrument.console.stoplist), self._pinned)
             with blaming(path):
-                wired = preset.channels or preset.bindings
-                self._apply(preset, EVERYTHING if wired else EVERYTHING - WIRING)
+                self._take(own, EVERYTHING if wired else EVERYTHING - WIRING)
             self.watch(path, preset)
 
     def _identify(self, name: str) -> Hashable:
@@ -158,43 +180,32 @@ class Session:
         """Only what the edit changed is applied, so stops drawn since by hand stay drawn."""
         if (new := watch.poll()) and (names := differences(watch.preset, new)):
             with blaming(watch.path):
-                self._apply(new, names)
+                self._take(new, names)
             watch.preset = new
             note = " Its organ changes only on a restart." if "organ" in names else ""
             self.notify(f"Reloaded {watch.path.name}.{note}")
 
-    def recall_learned(self) -> None:
-        """Bindings for stops that the organ no longer has are kept in the file, unused."""
-        routes = []
-        for binding in read_bindings(self.instrument.organ.identity):
-            try:
-                routes.append(route_for(self.instrument.console, binding))
-            except WindchestError as error:
-                self._strangers.append(binding)
-                self.notify(f"A learned MIDI control is not used: {error}")
-        self.instrument.mapping.learned = self._saved_routes = routes
+    def recall(self) -> None:
+        """Bring back what was learned and set on this organ. A preset's own pistons come first."""
+        self._memory.recall()
+        self._take(self.preset, {"pistons"})
 
-    def _store_learned(self) -> None:
-        routes, before = self.instrument.mapping.learned, self._saved_routes
-        if routes is not before:
-            self._saved_routes = routes
-            bindings = [*self._strangers, *(route.binding for route in routes)]
-            write_bindings(self.instrument.organ.identity, bindings)
-            for binding in (route.binding for route in routes if route not in before):
-                number = "" if binding.number is None else f", {binding.message} {binding.number}"
-                source = f"{binding.device or 'any device'}, channel {binding.channel}{number}"
-                self.notify(f"Learned {binding.target or binding.action}: {source}.")
+    def _remember(self) -> None:
+        with self.lock:
+            new = self._memory.take_note()
+        if new is not None:
+            self._memory.store(new)
 
     def tend(self) -> None:
         """Call this every 50 ms or so."""
         with self.lock:
             self.instrument.engine.ring.flush()
             self.recorders = [recorder for recorder in self.recorders if not recorder.failed]
-        try:
-            self._store_learned()
-        except WindchestError as error:
-            self.notify(str(error))
         with self._settings_lock:
+            try:
+                self._remember()
+            except WindchestError as error:
+                self.notify(str(error))
             try:
                 if self._watch:
                     self._reload(self._watch)
@@ -207,6 +218,8 @@ class Session:
         with self._settings_lock:
             if any(recorder.path.resolve() == path.resolve() for recorder in self.recorders):
                 raise WindchestError(f"{path}: it is being recorded already.")
+            if earlier := set_aside(path):
+                self.notify(f"The file that was there is now {earlier}")
             if path.suffix.lower() in MIDI_SUFFIXES:
                 with self.playing():
                     frame = self.stream.taped
