@@ -167,8 +167,8 @@ def mix_voices(engine: Record, end: int) -> None:
     """Add every voice to its bus, from `engine.mixed` up to `end`."""
     last = engine.occupied - 1
     for place in range(engine.occupied):
-        fetch_voice(engine, ints(engine.roster, min(place + 4, last))[0])
-        fetch_samples(rostered(engine, min(place + 1, last)), end - engine.mixed)
+        fetch_voice(engine, ints(engine.roster, min(place + 5, last))[0])
+        fetch_samples(rostered(engine, min(place + 2, last)), end - engine.mixed)
         voice = rostered(engine, place)
         if not voice.done:
             _mix_voice(engine, voice, end)
