@@ -22,6 +22,17 @@ def user_folder() -> Path:
     return Path(os.environ.get("WINDCHEST_HOME") or platformdirs.user_data_dir("windchest"))
 
 
+def made_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WindchestError(
+            f"{folder}: cannot make this folder ({error.strerror}). "
+            "Set WINDCHEST_HOME to a folder of your own."
+        ) from error
+    return folder
+
+
 def real_path(path: Path) -> Path:
     """With its links followed. Refuses a name that no file can have."""
     try:

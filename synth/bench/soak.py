@@ -20,6 +20,7 @@ from websockets.sync.client import connect
 
 from synth.bench.processes import COMMAND
 from synth.errors import WindchestError
+from synth.hosts.live.hush import hushed
 from synth.hosts.live.midi_ports import NAME, rtmidi_library
 from synth.hosts.live.output import Output
 from synth.hosts.live.portaudio import find_device
@@ -111,7 +112,8 @@ def _keyboard() -> Any:
     rtmidi = rtmidi_library()
     for system in rtmidi.get_compiled_apis():
         try:
-            out = rtmidi.MidiOut(system, "soak")
+            with hushed():
+                out = rtmidi.MidiOut(system, "soak")
             return out.open_port([NAME in port for port in out.get_ports()].index(True))
         except (rtmidi.RtMidiError, RuntimeError, ValueError):
             continue
@@ -119,18 +121,18 @@ def _keyboard() -> Any:
 
 
 def _play_round(keyboard: Any, held: list[tuple[int, int]], voices: list[int]) -> int:
-    """Changes about 80 keys a second, and holds more or fewer to stay near the target."""
+    """Changes about 200 keys a second, and holds more or fewer to stay near the target."""
     sent, end_s = 0, time.monotonic() + ROUND_S
     while time.monotonic() < end_s:
         lean = 0.1 if voices and voices[-1] > TARGET_VOICES else -0.1
-        if len(held) > 90 or (held and random.random() < 0.5 + lean):
+        if len(held) > 125 or (held and random.random() < 0.5 + lean):
             channel, key = held.pop(random.randrange(len(held)))
             keyboard.send_message([0x80 | channel, key, 0])
         else:
             held.append(random.choice([key for key in KEYS if key not in held]))
             keyboard.send_message([0x90 | held[-1][0], held[-1][1], 100])
         sent += 1
-        time.sleep(random.uniform(0, 0.025))
+        time.sleep(random.uniform(0, 0.01))
     return sent
 
 

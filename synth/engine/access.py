@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import float32, int32, njit
+from numba import float32, int32, njit, types
 
 from synth.engine import records, tables
 from synth.engine.constants import SILENCE, SPAN
@@ -21,14 +21,29 @@ f32: Any = float32
 i32: Any = int32
 
 
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) else kind
+
+
+def _compile_once(function: Any, **options: Any) -> Any:
+    """Numba would compile a function again for each width of integer, and each constant."""
+    dispatcher: Any = njit(**_INTERNAL, **options)(function)
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: resolve(
+        tuple(map(_widened, kinds)), {name: _widened(kind) for name, kind in named.items()}
+    )
+    return dispatcher
+
+
 def compiled(function: Function) -> Function:
     """Mark a function of the audio path. Only other compiled code can call it."""
-    return cast(Function, njit(**_INTERNAL)(function))
+    return cast(Function, _compile_once(function))
 
 
 def inlined(function: Function) -> Function:
     """As `compiled`, for the few functions where a call would cost as much as the work."""
-    return cast(Function, njit(forceinline=True, **_INTERNAL)(function))
+    return cast(Function, _compile_once(function, forceinline=True))
 
 
 sound_at = record_at(tables.SOUND)

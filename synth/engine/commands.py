@@ -123,7 +123,7 @@ def obey(engine: Record, address: int, end: int) -> int:
         elif command.order == Order.PIPE:
             fetch_for_commands(engine, taken, written)
             taken += 1
-            index, velocity, slider = command.index + 0, int(command.a), command.link
+            index, velocity, slider = command.index, int(command.a), command.link
             delay = pipe_at(engine.pipes, index).delay
             if delay:
                 postpone(engine, frame + delay, index, velocity, slider)

@@ -48,4 +48,4 @@ def take_earliest(engine: Record) -> tuple[int, int, int]:
             break
         _swap(delayed_at(heap, place), delayed_at(heap, child))
         place = child
-    return taken.pipe + 0, taken.velocity + 0, taken.slider + 0
+    return taken.pipe, taken.velocity, taken.slider

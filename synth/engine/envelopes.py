@@ -47,16 +47,16 @@ def shape(voice: Record, gains: Pointer, frame: int, count: int) -> None:
         gains[n] = level
     if settling:
         offset = frame - voice.settle_start
-        _ramp(gains, count, offset, voice.settle_frames + 0, voice.settle_from, voice.level)
+        _ramp(gains, count, offset, voice.settle_frames, voice.settle_from, voice.level)
     if frame < voice.start + voice.fade_in_frames:
-        frames = voice.fade_in_frames + 0
-        _crossfade(gains, count, frame - voice.start, frames, voice.fade_in_likeness, frames > 0)
+        frames = voice.fade_in_frames
+        _crossfade(gains, count, frame - voice.start, frames, voice.fade_in_likeness, rising=True)
     if end > voice.fade_out_start:
-        offset, frames = frame - voice.fade_out_start, voice.fade_out_frames + 0
-        _crossfade(gains, count, offset, frames, voice.fade_out_likeness, frames < 0)
+        offset, frames = frame - voice.fade_out_start, voice.fade_out_frames
+        _crossfade(gains, count, offset, frames, voice.fade_out_likeness, rising=False)
     if end > voice.cut_start:
-        frames = voice.cut_frames + 0
-        _crossfade(gains, count, frame - voice.cut_start, frames, f32(1), frames < 0)
+        frames = voice.cut_frames
+        _crossfade(gains, count, frame - voice.cut_start, frames, f32(1), rising=False)
     if end > voice.decay_start:
         _ramp(gains, count, frame - voice.decay_start, voice.decay_frames, f32(1), f32(0))
 

@@ -33,7 +33,7 @@ def _look_up(engine: Record, voice: Record, join: Record, frame: int) -> tuple[f
     run = run_at(engine.runs, low)
     past = position - run.sync
     gain = max(run.gain + run.gain_slope * min(past, run.length), 0.0)
-    return past % run.period, gain, run.likeness + 0.0
+    return past % run.period, gain, run.likeness
 
 
 @compiled
@@ -61,7 +61,7 @@ def cross_over(
     # A release stays at the level matched. Another sustain must go on to its own.
     reached = match * level_at(voice, frame)
     gain *= voice.velocity_gain * (voice.level if clip.loops else reached)
-    number = start_voice(engine, voice.pipe + 0, slider, target, entry, frame, gain, voice.detune)
+    number = start_voice(engine, voice.pipe, slider, target, entry, frame, gain, voice.detune)
     if number < 0:
         return number, match
     follower = voice_at(engine.voices, number)

@@ -28,7 +28,7 @@ def choose_loop(engine: Record, voice: Record, frame: int, jumps: int) -> int:
 @compiled
 def wrap(engine: Record, voice: Record, position: int) -> tuple[int, int, int]:
     """Take every jump on the way to `position`. Gives the position, loop and count of jumps."""
-    index, jumps = voice.loop + 0, voice.jumps + 0
+    index, jumps = voice.loop, voice.jumps
     while index >= 0:
         loop = loop_at(engine.loops, index)
         if position >> FRACTION_BITS <= loop.end:
@@ -83,7 +83,7 @@ def _copy_channel(
     engine: Record, voice: Record, count: int, high: int, low: int, to_high: int, to_low: int
 ) -> None:
     clip = clip_at(engine.clips, voice.clip)
-    frame, index, jumps = voice.position >> FRACTION_BITS, voice.loop + 0, voice.jumps + 0
+    frame, index, jumps = voice.position >> FRACTION_BITS, voice.loop, voice.jumps
     clear_until, done = voice.clear_until, 0
     while done < count:
         if index >= 0 and frame > loop_at(engine.loops, index).end:

@@ -49,7 +49,7 @@ def _filter(
     voice: Record, bus: int, count: int, planes: Planes, at: int, step: int, gains: Any, deep: bool
 ) -> None:
     """A filter longer than 16 taps is the sum of its 16-tap chunks."""
-    bits = voice.phase_bits + 0
+    bits = voice.phase_bits
     for chunk in range(voice.chunks):
         table = voice.kernel + (chunk * 2 * TAPS << bits)
         start = at + (chunk * TAPS << FRACTION_BITS)

@@ -69,8 +69,8 @@ def reverberate(address: int, dry: Pointer, wet: Pointer, count: int) -> None:
     network = network_at(address, 0)
     values = floats(network.values, 0)
     for n in range(count):
-        from_left = _diffuse(network, n * 0, dry[2 * n])
-        from_right = _diffuse(network, n * 0 + DIFFUSERS, dry[2 * n + 1])
+        from_left = _diffuse(network, 0, dry[2 * n])
+        from_right = _diffuse(network, DIFFUSERS, dry[2 * n + 1])
         left = right = f32(0)
         for index in range(LINES):
             line = delay_at(network.lines, index)

@@ -36,7 +36,7 @@ def _choose_attack(engine: Record, index: int, rest_s: float) -> int:
         clip = clip_at(engine.clips, number)
         if clip.tremulant == 1 - shaken or clip.min_velocity > pipe.velocity:
             continue
-        merit = (clip.min_velocity + 0, -clip.max_rest_s)
+        merit = (clip.min_velocity, -clip.max_rest_s)
         if clip.max_rest_s < rest_s or merit < best:
             continue
         equals = equals + 1 if merit == best else 1
@@ -80,10 +80,8 @@ def speak(engine: Record, index: int, frame: int) -> None:
     if not engine.raw:
         spread = chance(engine.seed - index - 1, pipe.notes) / 2**30 - 1
         detune = 2 ** (DETUNE_CENTS * spread / 1200)
-    clip, gain = clip_at(engine.clips, attack), velocity_gain(pipe, pipe.velocity + 0)
-    number = start_voice(
-        engine, index, pipe.slider + 0, attack, float(clip.start), frame, gain, detune
-    )
+    clip, gain = clip_at(engine.clips, attack), velocity_gain(pipe, pipe.velocity)
+    number = start_voice(engine, index, pipe.slider, attack, float(clip.start), frame, gain, detune)
     if number < 0:
         pipe.waiting = engine.any_waiting = True
         return
@@ -114,15 +112,15 @@ def fall_silent(engine: Record, index: int, frame: int) -> None:
     pipe = pipe_at(engine.pipes, index)
     sound, slider = sound_at(engine.sounds, pipe.sound), slider_at(engine.sliders, pipe.slider)
     held_s = (frame - pipe.started) / engine.rate
-    tail_slider = slider.tail_slider + 0
-    boxed = 1.0 if tail_slider == pipe.slider else swell_gain(engine, slider.chest + 0)
+    tail_slider = slider.tail_slider
+    boxed = 1.0 if tail_slider == pipe.slider else swell_gain(engine, slider.chest)
     pipe.stopped = frame
 
     if pipe.voice >= 0:
         voice = voice_at(engine.voices, pipe.voice)
         pipe.voice = -1
         attack = clip_at(engine.clips, voice.clip)
-        release = _choose_release(engine, index, attack.tremulant + 0, held_s)
+        release = _choose_release(engine, index, attack.tremulant, held_s)
         number, match = -1, 1.0
         if release >= 0 and boxed > 0:
             number, match = cross_over(engine, voice, release, tail_slider, frame, boxed)
@@ -132,12 +130,12 @@ def fall_silent(engine: Record, index: int, frame: int) -> None:
         tail = voice_at(engine.voices, number)
         tail.is_tail = True
         if tail.fade_in_frames:
-            _shorten(engine, tail, sound.speech_s + 0.0, held_s, match)
+            _shorten(engine, tail, sound.speech_s, held_s, match)
     elif sound.independent_release and not pipe.waiting:
-        release = _choose_release(engine, index, index * 0 - 1, held_s)
+        release = _choose_release(engine, index, -1, held_s)
         if release >= 0:
             entry = float(clip_at(engine.clips, release).start)
-            gain = boxed * velocity_gain(pipe, pipe.velocity + 0)
+            gain = boxed * velocity_gain(pipe, pipe.velocity)
             number = start_voice(engine, index, tail_slider, release, entry, frame, gain, 1.0)
             if number >= 0:
                 voice_at(engine.voices, number).is_tail = True
@@ -146,7 +144,7 @@ def fall_silent(engine: Record, index: int, frame: int) -> None:
 @compiled
 def follow_velocity(engine: Record, pipe: Record, frame: int) -> None:
     voice = voice_at(engine.voices, pipe.voice)
-    level = velocity_gain(pipe, pipe.velocity + 0) / max(voice.velocity_gain, FAINTEST)
+    level = velocity_gain(pipe, pipe.velocity) / max(voice.velocity_gain, FAINTEST)
     settle(voice, frame, int(VELOCITY_RAMP_S * engine.rate), level)
 
 
@@ -160,6 +158,6 @@ def follow_tremulant(engine: Record, index: int, frame: int) -> None:
         return
     attack = _choose_attack(engine, index, 1.0)
     if attack >= 0 and clip_at(engine.clips, attack).loops:
-        number, _ = cross_over(engine, voice, attack, pipe.slider + 0, frame, 1.0)
+        number, _ = cross_over(engine, voice, attack, pipe.slider, frame, 1.0)
         if number >= 0:
             pipe.voice = number

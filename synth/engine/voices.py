@@ -69,7 +69,7 @@ def _attach(engine: Record, voice: Record, entry: float) -> None:
 
     voice.position = round(entry * ONE_FRAME) - _lead(voice)
     voice.jumps = 0
-    voice.loop = choose_loop(engine, voice, int(entry), voice.jumps + 0) if clip.loops else -1
+    voice.loop = choose_loop(engine, voice, int(entry), voice.jumps) if clip.loops else -1
     follow(engine, voice)
 
 

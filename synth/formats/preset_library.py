@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from synth.errors import WindchestError
-from synth.files import user_folder
+from synth.files import made_folder, user_folder
 from synth.formats.preset_file import read_preset, write_preset
 from synth.organ.names import fold, suggestion
 from synth.organ.preset import Binding, Preset
@@ -58,7 +58,7 @@ def user_preset_path(name: str) -> Path:
             f"{name[:80]!r} cannot be a preset's name. Give a short name of letters, digits, "
             "blanks and hyphens, without a folder."
         )
-    folder = _made(_own_folder())
+    folder = made_folder(_own_folder())
     # Reuse a name that differs only in case, as Windows and macOS would.
     alike = [path for path in _presets_in(folder) if path.stem.casefold() == stem.casefold()]
     path = folder / (stem + _SUFFIX)
@@ -78,7 +78,7 @@ def write_console_memory(
     organ_identity: str, bindings: Iterable[Binding], pistons: Mapping[str, tuple[str, ...]]
 ) -> None:
     path = _bindings_path(organ_identity)
-    _made(path.parent)
+    made_folder(path.parent)
     about = f"Learned MIDI and set pistons for {organ_identity}".encode(errors="replace").decode()
     write_preset(path, Preset(description=about, bindings=tuple(bindings), pistons=pistons))
 
@@ -113,14 +113,3 @@ def _presets_in(folder: Path) -> list[Path]:
 
 def _stem(name: str) -> str:
     return name[: -len(_SUFFIX)] if name.lower().endswith(_SUFFIX) else name
-
-
-def _made(folder: Path) -> Path:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise WindchestError(
-            f"{folder}: cannot make this folder ({error.strerror}). "
-            "Set WINDCHEST_HOME to a folder of your own."
-        ) from error
-    return folder

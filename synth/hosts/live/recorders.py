@@ -62,6 +62,7 @@ class Recorder:
         try:
             with contextlib.ExitStack() as finishing:
                 finishing.callback(self._finish)
+                self._save()
                 while not self._stopping.wait(self._interval_s):
                     self._save()
                 self._save()
@@ -114,7 +115,6 @@ class MidiRecorder(Recorder):
         self._state: dict[str, Any] = {}
         self._interval_s = SAVE_MIDI_S
         self.note(frame, list(instrument.console.keyboards.held.items()))
-        self._save()
         self._thread.start()
 
     def note(self, frame: int, keys: list[tuple[Key, int]]) -> None:

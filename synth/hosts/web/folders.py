@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from synth.errors import WindchestError
-from synth.files import user_folder
+from synth.files import made_folder, user_folder
 from synth.formats.preset_library import list_presets
 from synth.organ.names import fold, suggestion
 
@@ -30,14 +30,7 @@ def offered_preset(name: str) -> Path:
 
 def new_recording(ending: str) -> Path:
     """A path named for this moment, that nothing has yet."""
-    folder = user_folder() / "recordings"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise WindchestError(
-            f"{folder}: cannot make this folder ({error.strerror}). "
-            "Set WINDCHEST_HOME to a folder of your own."
-        ) from error
+    folder = made_folder(user_folder() / "recordings")
     moment = time.strftime("%Y-%m-%d_%H-%M-%S")
     stems = itertools.chain([moment], (f"{moment}_{n}" for n in itertools.count(2)))
     paths = (folder / f"{stem}.{ending}" for stem in stems)
