@@ -70,16 +70,16 @@ def qr(
     # The product of the reflectors so far is I − Σ y wᴴ. In this form a column costs four
     # matrix-vector products, where reflecting all later columns would cost a pass over each.
     ws, ys = np.zeros((2, steps, rows), matrix.dtype)
+    reflected = matrix.T[:steps].copy()
     r = np.zeros((kept, columns), matrix.dtype)
-    r[0, 0] = _fill_reflector(matrix[:, 0], ws[0])
+    r[0, 0] = _fill_reflector(reflected[0], ws[0])
     ys[0] = ws[0]
-    for step in range(1, steps):
-        earlier_ws, earlier_ys, w = ws[:step], ys[:step], ws[step]
-        column = matrix[:, step]
-        column = column - earlier_ys.dot(column.conj()).conj().dot(earlier_ws)
+    for step, column, w, y in zip(range(1, steps), reflected[1:], ws[1:], ys[1:], strict=True):
+        earlier_ws, earlier_ys = ws[:step], ys[:step]
+        column -= earlier_ys.dot(column.conj()).conj().dot(earlier_ws)
         r[:step, step] = column[:step]
         r[step, step] = _fill_reflector(column[step:], w[step:])
-        np.subtract(w, earlier_ws.dot(w.conj()).conj().dot(earlier_ys), ys[step])
+        np.subtract(w, earlier_ws.dot(w.conj()).conj().dot(earlier_ys), y)
 
     q = ys.T.dot(-ws[:, :kept].conj())
     q.reshape(-1)[: kept * kept : kept + 1] += 1

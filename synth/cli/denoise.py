@@ -12,6 +12,7 @@ import typer
 
 from synth.cli.terminal import progress_bars, say, warn
 from synth.errors import WindchestError
+from synth.formats.text import decimal
 
 if TYPE_CHECKING:
     from synth.organ.sample import Sample
@@ -65,9 +66,7 @@ def denoise(
 
 def _parse_span(text: str) -> _Span:
     try:
-        start, end = (
-            float(part.replace(",", ".")) if part.strip() else None for part in text.split(":")
-        )
+        start, end = (decimal(part) if part.strip() else None for part in text.split(":"))
         if all(each is None or math.isfinite(each) for each in (start, end)):
             return start, end
     except ValueError:

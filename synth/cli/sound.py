@@ -11,6 +11,7 @@ import typer
 
 from synth.cli.terminal import progress_bars, warn
 from synth.errors import WindchestError
+from synth.formats.text import decimal
 
 if TYPE_CHECKING:
     from synth.hosts.programme import Programme
@@ -19,10 +20,6 @@ if TYPE_CHECKING:
 
 def _option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False, **limits)
-
-
-def _decimal(text: str) -> float:
-    return float(text.replace(",", ".").replace("−", "-"))
 
 
 Organ = Annotated[str | None, _option("PATH", "A folder of samples, an .organ or an .orgue.")]
@@ -41,15 +38,13 @@ class Sound:
     temperament: Annotated[
         str | None, _option("NAME|FILE.scl", "original, equal, meantone, werckmeister3 and more.")
     ] = None
-    pitch: Annotated[float | None, _option("HZ", "a′, from 380 to 480.", parser=_decimal)] = None
+    pitch: Annotated[float | None, _option("HZ", "a′, from 380 to 480.", parser=decimal)] = None
     transpose: Annotated[int | None, _option("N", "In semitones.")] = None
     reverb: Annotated[
         str | None,
         _option("NAME|FILE|off", "chapel, hall, church, basilica, cathedral, or a response."),
     ] = None
-    gain: Annotated[float | None, _option("DB", "Added to the organ's own.", parser=_decimal)] = (
-        None
-    )
+    gain: Annotated[float | None, _option("DB", "Added to the organ's own.", parser=decimal)] = None
     rate: Annotated[int | None, _option("HZ", "The sample rate.", min=8000, max=384_000)] = None
     block: Annotated[int | None, _option("N", "Frames in a block.", min=1, max=65536)] = None
     bits: Annotated[int | None, _option("16|24|32", "Of sound files; 32 is float.")] = None

@@ -7,6 +7,7 @@ from typing import Any, cast, get_args
 
 from synth.cli.info import stop_lines
 from synth.errors import WindchestError
+from synth.formats.text import decimal
 from synth.hosts.live import Notify
 from synth.hosts.live.session import Session
 from synth.organ.names import fold, suggestion
@@ -31,7 +32,7 @@ SETTINGS["gain"] = "gain_db"
 
 def _number(text: str) -> float:
     try:
-        value = float(text.replace(",", ".").replace("−", "-"))
+        value = decimal(text)
     except ValueError:
         raise WindchestError(f'"{text[:40]}" is not a number.') from None
     return int(value) if value.is_integer() else value

@@ -8,6 +8,7 @@ from synth.formats import preset_values as check
 from synth.formats.preset_paths import names_a_file
 from synth.formats.preset_schema import PresetError, from_mapping
 from synth.formats.scala import MAX_OFFSET_CENTS
+from synth.organ.preset import SETTINGS
 
 STATE = b"\xf0\x7d\x57\x43\x01"
 """Followed by ASCII JSON: a change of state."""
@@ -16,23 +17,7 @@ DIVISION = b"\xf0\x7d\x57\x43\x02"
 END = b"\xf7"
 
 _MAX_STATE_BYTES = 1 << 20
-_STATE_KEYS = frozenset(
-    {
-        "stops",
-        "swell",
-        "temperament",
-        "temperament_cents",
-        "pitch",
-        "transpose",
-        "gain_db",
-        "reverb",
-        "reverb_wet_db",
-        "reverb_decay_s",
-        "tremulant_rate_hz",
-        "tremulant_depth",
-        "voicing",
-    }
-)
+_STATE_KEYS = frozenset({*SETTINGS, "stops", "swell", "voicing", "temperament_cents"})
 
 
 def encode_state(changes: Mapping[str, Any]) -> bytes | None:

@@ -1,4 +1,4 @@
-"""Text files in whatever encoding people saved them."""
+"""Text as people save and type it: in any encoding, with either decimal mark."""
 
 import codecs
 
@@ -12,6 +12,11 @@ _MARKS = (
 # The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _ESCAPED = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
+
+
+def decimal(text: str) -> float:
+    """As `float`, but a decimal comma and a typeset minus sign will do too."""
+    return float(text.replace(",", ".").replace("−", "-"))
 
 
 def decode_text(data: bytes) -> str:

@@ -8,6 +8,11 @@ Action = Literal[
     "keys", "stop", "piston", "swell", "crescendo", "cancel", "set", "next", "previous"
 ]
 MessageKind = Literal["note", "control", "program"]
+SETTINGS = (
+    *("temperament", "pitch", "transpose", "gain_db"),
+    *("reverb", "reverb_wet_db", "reverb_decay_s", "tremulant_rate_hz", "tremulant_depth"),
+)
+"""The fields of a preset that shape the whole sound with one value each."""
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,7 @@ def test_clean_gedackt_pipe_is_nearly_untouched(tmp_path):
     assert_nearly_untouched(shared("burea-gedackt/056-G#.wav"), tmp_path / "out.wav")
 
 
-@pytest.mark.parametrize("span", ["1.5:2", "1,5:2,0", "1.5:", "-0.5:"])
+@pytest.mark.parametrize("span", ["1.5:2", "1,5:2,0", "1.5:", "-0.5:", "−0,5:"])
 def test_noise_may_be_pointed_out(tmp_path, span):
     source = write_wave(tmp_path / "in.wav")
     assert "at 1.50:2.00 s" in run(source, "-o", tmp_path / "out.wav", "--noise", span)

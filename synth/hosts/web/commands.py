@@ -13,7 +13,7 @@ from synth.formats.tuning import ORIGINAL
 from synth.hosts.live.session import Session
 from synth.hosts.web.folders import new_recording, offered_preset
 from synth.organ.names import fold, suggestion
-from synth.organ.preset import Action, Voicing
+from synth.organ.preset import SETTINGS, Action, Voicing
 from synth.organ.roles import find_division
 from synth.organ.temperaments import TEMPERAMENTS
 from synth.settings import ROOM_NAMES
@@ -35,17 +35,6 @@ QUICK = (
 )
 SLOW = ("settings", "voicing", "load", "save", "record")
 """These may wait for a disk, or build a room."""
-SETTINGS = (
-    "temperament",
-    "pitch",
-    "transpose",
-    "gain_db",
-    "reverb",
-    "reverb_wet_db",
-    "reverb_decay_s",
-    "tremulant_rate_hz",
-    "tremulant_depth",
-)
 TEMPERAMENT_NAMES = (ORIGINAL, *TEMPERAMENTS)
 RECORDING_FORMATS = ("wav", "flac", "mid")
 VOICING = tuple(asdict(Voicing()))

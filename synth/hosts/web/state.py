@@ -8,9 +8,9 @@ from typing import Any
 
 from synth.engine.rooms import ACOUSTICS
 from synth.hosts.live.session import Session
-from synth.hosts.web.commands import SETTINGS, TEMPERAMENT_NAMES
+from synth.hosts.web.commands import TEMPERAMENT_NAMES
 from synth.organ.model import Piston
-from synth.organ.preset import Voicing
+from synth.organ.preset import SETTINGS, Voicing
 from synth.settings import NO_ROOM
 
 SILENCE_DB = -90.0
