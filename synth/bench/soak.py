@@ -31,9 +31,10 @@ TARGET_VOICES = 1500
 ROUND_S = 10.0
 """Each round ends with a check that the organ holds exactly the keys that were sent."""
 KEYS = [(0, key) for key in range(36, 68)] + [(n, key) for n in (1, 2) for key in range(36, 97)]
+MOST_KEYS = 145
 PRESET = """format = 1
 stops = ["all", "Tremulant"]
-couplers = ["Swell to Great", "Great to Pedal"]
+couplers = ["Great to Pedal"]
 temperament = "{}"
 reverb = "{}"
 voicing."Trumpet 8'" = {{level_db = {}, brightness_db = 2}}
@@ -121,18 +122,18 @@ def _keyboard() -> Any:
 
 
 def _play_round(keyboard: Any, held: list[tuple[int, int]], voices: list[int]) -> int:
-    """Changes about 200 keys a second, and holds more or fewer to stay near the target."""
+    """Changes some 600 keys a second, and holds more or fewer to stay near the target."""
     sent, end_s = 0, time.monotonic() + ROUND_S
     while time.monotonic() < end_s:
         lean = 0.1 if voices and voices[-1] > TARGET_VOICES else -0.1
-        if len(held) > 125 or (held and random.random() < 0.5 + lean):
+        if len(held) > MOST_KEYS or (held and random.random() < 0.5 + lean):
             channel, key = held.pop(random.randrange(len(held)))
             keyboard.send_message([0x80 | channel, key, 0])
         else:
             held.append(random.choice([key for key in KEYS if key not in held]))
             keyboard.send_message([0x90 | held[-1][0], held[-1][1], 100])
         sent += 1
-        time.sleep(random.uniform(0, 0.01))
+        time.sleep(random.uniform(0, 0.0015))
     return sent
 
 
