@@ -18,6 +18,7 @@ REDRAW_S = 0.2
 LOG_S = 60.0
 """With no terminal, the status is logged this often, and only if it has changed."""
 LONGEST_LINE = 4096
+INVITATION = "Type a stop's name to draw or retire it, or help. Ctrl-C stops."
 UP, CLEAR_LINE, CLEAR_BELOW, SAVE, RESTORE = "\x1b[A", "\x1b[K", "\x1b[J", "\x1b7", "\x1b8"
 
 
@@ -44,12 +45,32 @@ def summary(stream: Stream) -> str:
     )
 
 
+def _in_background() -> bool:
+    """After `&` or `bg`, the terminal is the shell's."""
+    try:
+        return os.tcgetpgrp(0) != os.getpgrp()
+    except (OSError, AttributeError):
+        return False
+
+
+def _read_input() -> bytes:
+    """Nothing once the input has ended. A job in the background waits for its `fg`."""
+    while True:
+        try:
+            return os.read(0, LONGEST_LINE)
+        except OSError:
+            if not _in_background():
+                return b""
+        while _in_background():
+            time.sleep(REDRAW_S)
+
+
 class Screen:
     """Typing is left to the terminal's own line editing; the status is redrawn above it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._prompting = False
+        self._has_terminal = self._prompting = False
         self._status, self._shown_s = "", 0.0
 
     def _write(self, text: str) -> None:
@@ -65,7 +86,15 @@ class Screen:
             else:
                 self._write(f"{plain(text)}\n")
 
+    def _prompt_if_ours(self) -> None:
+        with self._lock:
+            ours = self._has_terminal and not _in_background()
+            if ours and not self._prompting:
+                self._write(f"{INVITATION}\n{self._status}\n> ")
+            self._prompting = ours
+
     def show(self, status: str) -> None:
+        self._prompt_if_ours()
         status = status[: shutil.get_terminal_size().columns - 1]
         now_s = time.monotonic()
         if status != self._status and now_s - self._shown_s > (
@@ -78,25 +107,22 @@ class Screen:
 
     def _read(self, run: Callable[[str], None]) -> None:
         pending = b""
-        with contextlib.suppress(OSError):
-            while data := os.read(0, LONGEST_LINE):
-                *lines, pending = (pending[-LONGEST_LINE:] + data).split(b"\n")
-                for line in lines:
-                    text = decode_text(line).strip()
-                    with self._lock:
-                        if self._prompting:
-                            self._write(f"{UP}{UP}{CLEAR_BELOW}> {plain(text)}\n{self._status}\n> ")
-                    run(text)
+        while data := _read_input():
+            *lines, pending = (pending[-LONGEST_LINE:] + data).split(b"\n")
+            for line in lines:
+                text = decode_text(line).strip()
+                with self._lock:
+                    if self._prompting:
+                        self._write(f"{UP}{UP}{CLEAR_BELOW}> {plain(text)}\n{self._status}\n> ")
+                run(text)
 
     @contextlib.contextmanager
     def listening(self, run: Callable[[str], None]) -> Iterator[None]:
         """Hand each typed line to `run`. The end of input stops nothing: a service has none."""
         if hasattr(signal, "SIGTTIN"):  # Reading would suspend a job in the background.
             signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-        if os.isatty(0) and os.isatty(1) and os.environ.get("TERM") != "dumb":
-            with self._lock:
-                self._write("Type a stop's name to draw or retire it, or help. Ctrl-C stops.\n\n> ")
-                self._prompting = True
+        self._has_terminal = os.isatty(0) and os.isatty(1) and os.environ.get("TERM") != "dumb"
+        self._prompt_if_ours()
         threading.Thread(target=self._read, args=(run,), name="typing", daemon=True).start()
         try:
             yield

@@ -60,7 +60,8 @@ def test_damaged_machine_code_is_compiled_again_even_for_a_generic_processor(ren
         [sys.executable, "-c", ask], env=os.environ | generic, text=True
     )
     folder = Path(asked.strip())
-    assert folder.name != machine_code.code_folder().name
+    same_target = os.environ.get("NUMBA_CPU_NAME") == "generic"
+    assert (folder.name == machine_code.code_folder().name) == same_target
     shutil.copytree(machine_code.code_folder(), folder)
     for path in folder.glob("*/*.nb?"):
         path.write_bytes(path.read_bytes()[:100])

@@ -3,6 +3,8 @@
 import os
 import pty
 import resource
+import select
+import shlex
 import signal
 import subprocess
 import sys
@@ -108,7 +110,7 @@ def test_a_signal_fades_out_and_closes_the_file_even_with_no_terminal(jack, orga
     assert play.stop(how) == 0
     audio = soundfile.read(take)[0]
     assert not audio[-256:].any()
-    assert click_db(audio[-24000:]) < -80
+    assert click_db(audio[np.flatnonzero(audio[:, 0])[0] + 2000 :]) < -80
     assert f"Wrote {take}" in play.text
     assert "underruns" in play.text
 
@@ -151,6 +153,33 @@ def test_a_terminal_shows_the_status_line(jack, organ):
     assert all(word in shown for word in (b"voices", b"load", b"peak"))
 
 
+def test_a_background_job_leaves_the_terminal_alone_until_it_is_brought_forward(jack, organ):
+    ours, theirs = pty.openpty()
+    play = shlex.join([sys.executable, "-m", "synth", "play", "--device", "JACK", *map(str, organ)])
+    shell = ["setsid", "--ctty", "--wait", "bash", "-mc", f"{play} & read; fg"]
+    environment = {**jack.environment, "TERM": "xterm"}
+
+    def shown_until(word):
+        shown = b""
+        while word not in shown:
+            assert select.select([ours], [], [], PATIENCE_S)[0], shown
+            shown += os.read(ours, 4096)
+        return shown
+
+    with subprocess.Popen(
+        shell, stdin=theirs, stdout=theirs, stderr=theirs, env=environment
+    ) as job:
+        os.close(theirs)
+        try:
+            assert b"\x1b7" not in shown_until(b"underruns")
+            os.write(ours, b"\n")
+            shown_until(b"Type a stop")
+            os.write(ours, b"quit\n")
+            assert job.wait(PATIENCE_S) == 0
+        finally:
+            os.close(ours)
+
+
 def test_saving_the_preset_changes_a_held_note_and_a_bad_edit_does_not(jack, organ, take, tmp_path):
     preset = tmp_path / "mine.toml"
     preset.write_text('format = 1\nstops = ["Low"]\n')
@@ -163,9 +192,10 @@ def test_saving_the_preset_changes_a_held_note_and_a_bad_edit_does_not(jack, org
     play.wait_for(r'mine.toml.* 3\b.*Did you mean "Low"')
     time.sleep(0.4)
     hears(take, 415)
+    before_fade = soundfile.info(take).frames
     play.stop()
     audio = soundfile.read(take)[0]
-    held = audio[np.flatnonzero(audio[:, 0])[0] + 2000 : -24000]
+    held = audio[np.flatnonzero(audio[:, 0])[0] + 2000 : before_fade]
     assert click_db(held) < -60
     assert min(rms_db(held[n : n + 480]) for n in range(0, len(held) - 480, 480)) > -17
 
