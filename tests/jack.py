@@ -1,14 +1,16 @@
 """A real clocked audio device and real MIDI ports, from a JACK dummy server."""
 
+import itertools
 import os
 import re
-import secrets
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -102,12 +104,28 @@ class Keyboard(Process):
         self.wait_for("sent")
 
 
+def _claim_name():
+    """The first name that no other test is using, and the lock that holds it.
+
+    JACK has room for eight names, and a killed server keeps its place until its name returns.
+    """
+    import fcntl
+
+    for number in itertools.count():
+        name = f"windchest-test-{os.getuid()}-{number}"
+        lock = Path(tempfile.gettempdir(), f"{name}.lock").open("w")  # noqa: SIM115
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return name, lock
+        except BlockingIOError:
+            lock.close()
+
+
 class JackServer:
     def __init__(self, rate=48000, period=256):
         if not shutil.which("jackd"):
             pytest.skip("needs jackd, from Debian's package jackd2")
-        # JACK's registry has room for eight names, and reuses only those of dead servers.
-        self.name = os.environ.get("WINDCHEST_TEST_JACK") or f"windchest-{secrets.token_hex(3)}"
+        self.name, self._lock = _claim_name()
         self.rate, self.period = rate, period
         self.server = None
         self.clients = []
@@ -119,19 +137,8 @@ class JackServer:
 
     def start(self):
         # Synchronous, so that a client held up by a busy machine is late rather than skipped.
-        command = [
-            "jackd",
-            "-S",
-            "-n",
-            self.name,
-            "-d",
-            "dummy",
-            "-r",
-            self.rate,
-            "-p",
-            self.period,
-        ]
-        self.server = Process(command, self.environment)
+        driver = ["-d", "dummy", "-r", self.rate, "-p", self.period]
+        self.server = Process(["jackd", "-S", "-n", self.name, *driver], self.environment)
         wait = ["jack_wait", "-s", self.name, "-w", "-t", "20"]
         subprocess.run(wait, env=self.environment, check=True, capture_output=True)
 
@@ -160,3 +167,4 @@ class JackServer:
             except subprocess.TimeoutExpired:
                 client.stop(signal.SIGKILL)
         self.server.stop()
+        self._lock.close()

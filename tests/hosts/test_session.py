@@ -1,5 +1,6 @@
 """A live session's presets and memory, with the callback run by hand."""
 
+import mido
 import pytest
 
 from synth.choosing import choose_organ, choose_preset, updated
@@ -85,3 +86,15 @@ def test_a_bad_typed_line_gets_an_answer_and_changes_nothing(line):
     type_(line)
     assert len(session.notices) == 1
     assert session.preset == before
+
+
+def test_a_chord_still_held_lasts_until_the_midi_recording_stops(tmp_path):
+    session, _ = start()
+    session.start_recording(tmp_path / "take.mid")
+    with session.playing() as console:
+        console.keyboards.press("player", 60, [(1, 60)], 100)
+    for _ in range(375):
+        session.stream.run_without_device()
+    session.stop_recording()
+    assert mido.MidiFile(tmp_path / "take.mid").length == pytest.approx(2, abs=0.1)
+    assert console.keyboards.held == {(1, 60): 100}

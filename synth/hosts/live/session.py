@@ -231,7 +231,10 @@ class Session:
         self.notify(f"Recording to {path}")
 
     def stop_recording(self) -> None:
-        with self.playing():
+        with self.playing() as console:
+            # A file ends with its last event, which would cut off a chord that is still held.
+            self._moved_keys += [(key, 0) for key in console.keyboards.held]
+            self.follow(self._frame_now())
             recorders, self.recorders = self.recorders, []
         for recorder in recorders:
             recorder.stop()
