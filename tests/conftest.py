@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -25,10 +26,9 @@ def own_home(monkeypatch):
 @pytest.fixture
 def jack():
     """A JACK dummy server of the test's own."""
-    server = JackServer()
-    server.start()
-    yield server
-    server.close()
+    with closing(JackServer()) as server:
+        server.start()
+        yield server
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+PREFIX = f"windchest-test-{os.getuid()}" if os.name == "posix" else ""
 PATIENCE_S = 120
 """Long enough for a first start to compile the engine on a busy machine."""
 
@@ -104,20 +105,40 @@ class Keyboard(Process):
         self.wait_for("sent")
 
 
+def _lock(name, *, wait):
+    """An open file, locked until it is closed; or None if another process has it."""
+    import fcntl
+
+    file = Path(tempfile.gettempdir(), f"{name}.lock").open("w")  # noqa: SIM115
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except BlockingIOError:
+        file.close()
+        return None
+    return file
+
+
+def _one_at_a_time():
+    """Servers that start together spoil the registry that they share."""
+    return _lock(PREFIX, wait=True)
+
+
+def _is_running(name):
+    answer = subprocess.run(["jack_wait", "-s", name, "-c"], capture_output=True, text=True)
+    return answer.stdout.strip() == "running"
+
+
 def _claim_name():
-    """The first name that no other test is using, and the lock that holds it.
+    """The first name that is not in use, and the lock that holds it.
 
     JACK has room for eight names, and a killed server keeps its place until its name returns.
     """
-    import fcntl
-
     for number in itertools.count():
-        name = f"windchest-test-{os.getuid()}-{number}"
-        lock = Path(tempfile.gettempdir(), f"{name}.lock").open("w")  # noqa: SIM115
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return name, lock
-        except BlockingIOError:
+        name = f"{PREFIX}-{number}"
+        if lock := _lock(name, wait=False):
+            with _one_at_a_time():
+                if not _is_running(name):
+                    return name, lock
             lock.close()
 
 
@@ -138,9 +159,10 @@ class JackServer:
     def start(self):
         # Synchronous, so that a client held up by a busy machine is late rather than skipped.
         driver = ["-d", "dummy", "-r", self.rate, "-p", self.period]
-        self.server = Process(["jackd", "-S", "-n", self.name, *driver], self.environment)
-        wait = ["jack_wait", "-s", self.name, "-w", "-t", "20"]
-        subprocess.run(wait, env=self.environment, check=True, capture_output=True)
+        with _one_at_a_time():
+            self.server = Process(["jackd", "-S", "-n", self.name, *driver], self.environment)
+            eventually(lambda: _is_running(self.name) or self.server.child.poll() is not None)
+        assert self.server.child.poll() is None, self.server.text
 
     def run(self, *arguments, kind=Process, **options):
         """Start Python with these arguments, as a client of this server."""
@@ -166,5 +188,6 @@ class JackServer:
                 client.stop()
             except subprocess.TimeoutExpired:
                 client.stop(signal.SIGKILL)
-        self.server.stop()
+        if self.server:
+            self.server.stop()
         self._lock.close()
