@@ -7,7 +7,7 @@ import pytest
 
 from synth.hosts.web.commands import COMMANDS
 
-MANUAL = Path(__file__).resolve().parents[3] / "docs" / "web-console.md"
+MANUAL = Path(__file__).resolve().parents[3] / "docs" / "reference" / "json-interface.md"
 
 
 def test_the_manual_names_every_command_and_field(web):
