@@ -1,6 +1,6 @@
 // Building the page. Names only ever become text nodes and attribute values, never markup.
 
-export const byId = (id) => document.getElementById(id);
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
@@ -34,7 +34,7 @@ export function toast(text, kind = "") {
   const note = element("p", { class: kind }, text);
   for (const old of [...shelf.children]) if (old.textContent === text) old.remove();
   shelf.append(note);
-  while (shelf.children.length > 3) shelf.firstChild.remove();
+  while (shelf.children.length > 3) shelf.children[0].remove();
   setTimeout(() => note.remove(), 3000 + 40 * text.length);
 }
 

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What is cut into the face of a drawknob or a tab, and how large it can be.
 
 import { element } from "./dom.js";

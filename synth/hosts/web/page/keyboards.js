@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The manuals and pedalboard, played by mouse, touch or the computer's keys.
 
 import { byId, clamp, element, isPressed, onPress, remembered, setPressed } from "./dom.js";

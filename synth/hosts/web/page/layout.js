@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Arranging the stops to suit the screen: as large as they can be with all of them in view.
 
 const KNOB_PX = { least: 72, leastTablet: 64, most: 140 };

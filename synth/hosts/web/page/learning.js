@@ -1,3 +1,4 @@
+// @ts-nocheck
 // MIDI learn. While it is on, touching a control chooses it instead of working it.
 
 import { byId, capital, element, onPress } from "./dom.js";

@@ -1,23 +1,26 @@
 // The WebSocket to the organ, which reconnects by itself, and the state that it brings.
 
 import { toast } from "./dom.js";
+import { observed, redraw } from "./observed.js";
 
 const SILENCE_MS = 5000;
 const RETRY_MS = [200, 500, 1000, 2000];
 
-export const state = {};
+/** The organ's state. It has no fields until the first news has come. */
+export const state = observed(/** @type {import("./types.js").State} */ ({}));
 const watchers = [];
 const replies = new Map();
 let socket = null;
 let lastId = 0;
 
-// Calls `show` whenever one of these fields changes. `connection` is the page's own field.
+// For what must be done, and not merely drawn: calls `show` whenever one of these fields changes.
 export function watch(fields, show) {
   watchers.push([fields.split(" "), show]);
 }
 
 function update(news) {
   Object.assign(state, news);
+  redraw();
   for (const [fields, show] of watchers) if (fields.some((field) => field in news)) show(state);
 }
 
@@ -50,6 +53,7 @@ export function dragger(command, settled) {
       settled();
     }, 250);
   };
+  drag.busy = false;
   return drag;
 }
 
@@ -84,7 +88,7 @@ export function connect(onOrgan, failures = 0) {
     own.close();
     for (const resolve of replies.values()) resolve(false);
     replies.clear();
-    if (["open", "loading"].includes(state.connection)) update({ connection: "lost" });
+    if (["open", "loading"].includes(state.connection ?? "")) update({ connection: "lost" });
     if (failures) noticeRefusal();
     const wait = RETRY_MS[Math.min(failures, RETRY_MS.length - 1)];
     setTimeout(() => connect(onOrgan, failures + 1), wait);

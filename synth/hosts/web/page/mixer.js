@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The levels of microphone positions and of noises, in the drawer.
 
 import { byId, element, isPressed, setPressed } from "./dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Generals and reversibles on the rail, divisionals under their own stops, and the stepper.
 
 import { byId, element, onPress, setPressed } from "./dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Meters, messages, recording and panic.
 
 import { byId, clamp, element, onPress, setPressed, toast } from "./dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What is amiss with the organ or its loudspeakers: a banner until it is read, and a list to keep.
 
 import { byId, element, remembered } from "./dom.js";

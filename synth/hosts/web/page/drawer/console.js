@@ -1,10 +1,10 @@
+// @ts-nocheck
 // The player's own console: what is learned, its lamps, and couplers that the set lacks.
 
 import { byId, capital, element } from "../dom.js";
-import { title } from "../learning.js";
 import { fetched, send, state, watch } from "../link.js";
 import { isInView, onView } from "./drawer.js";
-import { button, captioned, checkbox, editable, listed, onSubmit, option } from "./parts.js";
+import { button, captioned, checkbox, listed, onSubmit, option } from "./parts.js";
 
 const MONITOR_MS = 300;
 const FUNCTIONS = [
@@ -23,30 +23,6 @@ const FUNCTIONS = [
   ["Record", "record", ""],
   ["Panic", "panic", ""],
 ];
-const HAVE_LAMPS = ["stop", "piston", "set", "record", "keyboard"];
-
-function learnedItem(binding) {
-  const { action, role, device, channel, message, number, closed, open } = binding;
-  const target = role ?? binding.target;
-  const source = [role !== binding.target && role, device ?? "Any device", channel && `channel ${channel}`];
-  source.push(binding.on ?? (number !== null && `${message} ${number}`));
-  source.push(closed !== null && `from ${closed} to ${open}`);
-  const lamp = { action, target, on: binding.lamp_on, off: binding.lamp_off };
-  const lampField = (way) => {
-    const change = (text) => send("lamp", { ...lamp, [way]: text.trim() || null });
-    const field = editable(lamp[way] ?? "", `Lamp ${way} of ${title(binding)}`, change);
-    return Object.assign(field, { placeholder: way === "on" ? "On: 90 24 15" : "Off: 90 24 00" });
-  };
-  const fields = element("div", { class: "row lamp" }, lampField("on"), lampField("off"));
-  fields.hidden = !lamp.on && !lamp.off;
-  const show = () => (fields.hidden = !fields.hidden);
-  return listed(
-    captioned(title(binding), source.filter(Boolean).join(", ")),
-    HAVE_LAMPS.includes(action) && button("Lamp", show, `Lamp of ${title(binding)}`),
-    button("Forget", () => send("forget", { action, target }), `Forget ${title(binding)}`),
-    fields,
-  );
-}
 
 function standIn([device, absent]) {
   const end = button("End", () => send("hand_over", { absent, to: null }));
@@ -109,10 +85,6 @@ export function buildConsole(organ) {
   buildCouplers(organ);
   onView("console", showOutputs);
   followMonitor();
-  watch("learned", ({ learned }) => {
-    byId("learned-count").textContent = `Learned controls (${learned.length})`;
-    byId("learned").replaceChildren(...learned.map(learnedItem));
-  });
   watch("stand_ins", ({ stand_ins: own }) => byId("stand-ins").replaceChildren(...Object.entries(own).map(standIn)));
   watch("midi_devices", ({ midi_devices: devices }) => {
     byId("devices").textContent = devices.length

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The drawer of settings. It is not modal, so the organ can be played while it is voiced.
 
 import { byId, setPressed } from "../dom.js";

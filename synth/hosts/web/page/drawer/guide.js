@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The guided set-up: each keyboard, shoe and piston in turn, by its role.
 
 import { byId, capital } from "../dom.js";

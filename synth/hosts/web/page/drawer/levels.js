@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Memory levels.
 
 import { byId, isPressed, setPressed, toast } from "../dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Which loudspeakers each part of the organ is sent to, and a test tone for each.
 
 import { byId, element, setPressed } from "../dom.js";

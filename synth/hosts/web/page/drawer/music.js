@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Practising with a MIDI file, and the recordings.
 
 import { byId, element } from "../dom.js";

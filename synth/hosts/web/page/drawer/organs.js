@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The list of organs, the audio device, and this computer.
 
 import { byId, toast } from "../dom.js";

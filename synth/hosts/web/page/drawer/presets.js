@@ -1,3 +1,4 @@
+// @ts-nocheck
 import { byId, capital, element } from "../dom.js";
 import { send, state, watch } from "../link.js";
 import { askingTwice, checkbox, editable, listed, onSubmit } from "./parts.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Preparing a service list.
 
 import { byId, element, setPressed } from "../dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A bar for each key of a stop, moved by mouse, touch or the computer's keys.
 
 import { byId, clamp, element } from "../dom.js";

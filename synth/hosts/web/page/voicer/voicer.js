@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Voicing pipe by pipe. It takes the place of the jambs, so that the keys can still be played.
 
 import { byId, clamp, isPressed, onPress, setPressed } from "../dom.js";

@@ -1,0 +1,3 @@
+// Reaching the organ from a tablet.
+
+export function buildTablet() {}
