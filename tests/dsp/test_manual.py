@@ -7,7 +7,7 @@ import dsp
 
 
 def test_the_manuals_examples_run():
-    page = (Path(__file__).parents[2] / "docs" / "dsp.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/dsp.md").read_text(encoding="utf-8")
     examples = doctest.DocTestParser().get_doctest(page.replace("```", ""), {}, "dsp.md", None, 0)
     results = doctest.DocTestRunner().run(examples)
     assert results.attempted
