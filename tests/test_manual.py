@@ -55,5 +55,5 @@ def test_every_link_anchor_and_picture_resolves(page):
 
 
 def test_the_guide_is_short():
-    pages = (ROOT / "docs" / "guide").glob("*.md")
+    pages = (ROOT / "docs" / "guide").rglob("*.md")
     assert 0 < sum(len(page.read_text("utf-8").split()) for page in pages) <= GUIDE_WORDS
