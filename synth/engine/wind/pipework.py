@@ -1,4 +1,7 @@
-"""How much air each pipe draws, and how far its pitch gives way. docs/wind.md has the sources."""
+"""How much air each pipe draws, and how far its pitch gives way.
+
+docs/reference/wind.md has the sources.
+"""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""How each kind of pipe sounds. docs/built-in-organ.md compares these with recorded pipes."""
+"""How each kind of pipe sounds. docs/measurements.md compares these with recorded pipes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
