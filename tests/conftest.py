@@ -27,6 +27,9 @@ def own_home(monkeypatch):
     with tempfile.TemporaryDirectory() as home:
         monkeypatch.setenv("WINDCHEST_HOME", home)
         yield Path(home)
+        running = getattr(sys.modules.get("tests.sessions"), "running", [])
+        while running:
+            running.pop().close()
         monkeypatch.undo()  # Windows removes no folder that a test has changed into.
 
 

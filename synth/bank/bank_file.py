@@ -1,8 +1,6 @@
 """A bank on disk: pages of samples, then tables, then a JSON label, its length and its checksum."""
 
-import contextlib
 import json
-import mmap
 import struct
 import threading
 import zlib
@@ -20,8 +18,9 @@ from synth.organ.sample import Sample, Source
 TABLE_TYPES = {**ROW_TYPES, "pages": PAGE}
 FOOTER = struct.Struct("<QI")
 MAX_LABEL_BYTES = 1 << 28
-HUGE_PAGE = 1 << 21
-"""Written and mapped in pages of this size, where the system can, voices miss the TLB less."""
+HUGE_PAGE, SYSTEM_PAGE = 1 << 21, 1 << 14
+READ_BYTES = 1 << 19
+"""So little at a time that it is still in the processor's cache when it is checked."""
 Label = dict[str, Any]
 
 
@@ -129,12 +128,18 @@ def read_rows(file: IO[bytes], label: Label) -> dict[str, Rows] | None:
     return tables
 
 
-def map_audio(file: IO[bytes], label: Label, pages: Rows) -> NDArray[np.uint8] | None:
-    """Map the samples and bring all of them into memory. None if they are damaged."""
-    file.flush()  # On Windows, mapping moves the position that a buffer counts from.
-    mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    if hasattr(mmap, "MADV_HUGEPAGE"):
-        with contextlib.suppress(OSError):
-            mapping.madvise(mmap.MADV_HUGEPAGE)
-    audio = np.frombuffer(mapping, np.uint8, label["audio_bytes"])
-    return audio if checksum(audio) == pages["sum"].sum() else None
+def read_audio(file: IO[bytes], label: Label, pages: Rows) -> NDArray[np.uint8] | None:
+    """Copy the samples into memory. None if they are damaged.
+
+    Mapping the file would be quicker, but the process would die if anything cut the file short.
+    """
+    size = label["audio_bytes"]
+    room = np.empty(size + SYSTEM_PAGE, np.uint8)  # NumPy asks for huge pages.
+    audio, total = room[-room.ctypes.data % SYSTEM_PAGE :][:size], 0
+    file.seek(0)
+    for first in range(0, size, READ_BYTES):
+        part = audio[first : first + READ_BYTES]
+        if file.readinto(part.data) != len(part):  # type: ignore[attr-defined]
+            return None
+        total += checksum(part)
+    return audio if (total - int(pages["sum"].sum())) % 2**64 == 0 else None

@@ -2,18 +2,20 @@
 
 import contextlib
 import hashlib
-from collections.abc import Collection, Sequence
+import os
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import IO
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from synth.bank import cache
-from synth.bank.bank_file import map_audio, read_label, read_rows
+from synth.bank.bank_file import SYSTEM_PAGE, read_audio, read_label, read_rows
 from synth.bank.building import Build
 from synth.bank.building import Progress as Progress
 from synth.bank.heads import choose_heads
@@ -27,7 +29,8 @@ from synth.organ.model import Attack, Organ, Release, Sound
 from synth.organ.sample import Source
 from synth.system import system
 
-SYSTEM_PAGE = 1 << 14
+_IN_MEMORY: WeakValueDictionary[tuple[str, int, int], NDArray[np.uint8]] = WeakValueDictionary()
+"""The samples of the banks in use, by key and file, for another instrument of that set to share."""
 _PARTS = ("source", "attacks", "releases")
 _SETTINGS = {
     kind: attrgetter(*(field.name for field in fields(kind) if field.name not in _PARTS))
@@ -75,7 +78,12 @@ def _slab(slots: int) -> NDArray[np.uint8]:
 
 
 def _opened(
-    file: IO[bytes], path: Path | None, key: str, pipe_sounds: NDArray[np.int64], cap: int | None
+    file: IO[bytes],
+    path: Path | None,
+    key: str,
+    pipe_sounds: NDArray[np.int64],
+    cap: int | None,
+    make_room: Callable[[], None] | None,
 ) -> Bank | None:
     """None if the file is damaged, or is not the bank with this key."""
     label = read_label(file)
@@ -84,10 +92,17 @@ def _opened(
     pipe_sounds = np.where(rows["sounds"]["attacks"][pipe_sounds] == 0, -1, pipe_sounds)
     name, size = label["name"], label["size"]
     warnings = [*label["warnings"], *map(Alert, label["alerts"])]
-    allowed = allowance(size, cap)
+    status, wanted = os.fstat(file.fileno()), min(size, cap or size)
+    version = key, status.st_ino, status.st_mtime_ns
+    audio = _IN_MEMORY.get(version) if wanted == size else None
+    if audio is None and make_room and allowance(size, cap) < wanted:
+        make_room()
+    allowed = allowance(size, cap) if audio is None else size
     if allowed >= size:
-        audio = map_audio(file, label, rows["pages"])
-        return None if audio is None else Bank(Tables(audio, **rows), pipe_sounds, tuple(warnings))
+        if audio is None and (audio := read_audio(file, label, rows["pages"])) is None:
+            return None
+        _IN_MEMORY[version] = audio
+        return Bank(Tables(audio, **rows), pipe_sounds, tuple(warnings))
 
     table_bytes = size - label["audio_bytes"]
     slots = max((allowed - table_bytes) // PAGE_BYTES, 1)
@@ -115,8 +130,12 @@ def load_bank(
     pipes: Collection[int] | None = None,
     progress: Progress | None = None,
     cap: int | None = None,
+    make_room: Callable[[], None] | None = None,
 ) -> Bank:
-    """Prepare the sounds of `pipes`, by default all, to play in at most `cap` bytes."""
+    """Prepare the sounds of `pipes`, by default all, to play in at most `cap` bytes.
+
+    If too little memory is free, `make_room` is called before they are streamed.
+    """
     chosen = range(len(organ.pipes)) if pipes is None else sorted(pipes)
     if not chosen:
         raise WindchestError(f"{organ.name}: there is no pipe to load.")
@@ -131,13 +150,13 @@ def load_bank(
     path = cache.bank_path(identity) if organ.identity else None
     if path:
         with contextlib.suppress(OSError), path.open("rb") as file:
-            if bank := _opened(file, path, key, pipe_sounds, cap):
+            if bank := _opened(file, path, key, pipe_sounds, cap, make_room):
                 return bank
     report = progress or (lambda task, fraction: None)
     build = Build(organ.name, key, sounds, allowance(NEVER, cap), report)
     try:
         with cache.stored(path, build.write) as file:
-            if bank := _opened(file, path, key, pipe_sounds, cap):
+            if bank := _opened(file, path, key, pipe_sounds, cap, make_room):
                 return bank
             raise OSError("it reads back damaged")
     except OSError as error:

@@ -17,14 +17,14 @@ from synth.bank.loading import Progress
 from synth.bank.residence import available_bytes, lock_in_memory, size_text
 from synth.bench.organs import generated_pipe, organ_of
 from synth.console.stoplist import Stoplist
+from synth.control.stream import Stream
 from synth.engine.records import Order
 from synth.errors import WindchestError
 from synth.files.folders import cache_folder, made_folder, user_folder
+from synth.hosts.device.output import Output
 from synth.hosts.drivers.audio.devices import find_device
 from synth.hosts.drivers.audio.playback import Device
 from synth.hosts.drivers.midi import clients
-from synth.hosts.live.output import Output
-from synth.hosts.live.stream import Stream
 from synth.instrument.instrument import Instrument
 from synth.preset.model import Preset
 from synth.system import system

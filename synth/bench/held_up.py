@@ -8,10 +8,10 @@ import time
 from contextlib import closing
 
 from synth.bench.polyphony import Chord
+from synth.control.stream import Stream
 from synth.errors import WindchestError
+from synth.hosts.device.output import Output
 from synth.hosts.drivers.audio.devices import find_device
-from synth.hosts.live.output import Output
-from synth.hosts.live.stream import Stream
 
 BLOCK, VOICES = 256, 3000
 TURN_S = 5.0

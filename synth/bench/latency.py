@@ -7,12 +7,11 @@ import numpy as np
 
 from synth.bench.organs import organ_of
 from synth.console.stoplist import Stoplist
+from synth.control.live_organ import LiveOrgan
+from synth.control.options import Options, Start
+from synth.control.session import Message, Session
+from synth.hosts.device.hardware import Hardware
 from synth.hosts.drivers.audio.devices import find_device
-from synth.hosts.live.loft import Loft
-from synth.hosts.live.midi_ports import Message
-from synth.hosts.live.session import Session
-from synth.hosts.live.stream import Stream
-from synth.instrument.instrument import Instrument
 from synth.organ.sample import Sample
 from synth.preset.model import Preset
 
@@ -40,12 +39,11 @@ def measure() -> dict[str, float]:
     device = find_device(None)
     tick = Sample(np.full((64, 1), 0.1, np.float32), device.rate)
     organ = organ_of([tick], 1, range(60, 61), releases=False)
-    instrument = Instrument(Stoplist(organ), Preset(), rate=device.rate)
-    session = Session(instrument, Stream(instrument.engine, device.rate, BLOCK), lambda text: None)
-    with Loft(session.notify, kept=False) as loft:
-        loft.mount(session, device)
+    with LiveOrgan(lambda text: None, Options(block=BLOCK, remembers=False)) as live:
+        Hardware(live).require_device(or_default=False)
+        live.open(organ.identity, Start(Stoplist(organ), Preset()), is_wanted=False).result()
         time.sleep(1)
-        delays = np.array([_delay_frames(session) for _ in range(NOTES)]) / BLOCK
+        delays = np.array([_delay_frames(live.playing) for _ in range(NOTES)]) / BLOCK
     names = ("5th_percentile", "median", "95th_percentile", "worst")
     values = np.percentile(delays, [5, 50, 95, 100]).tolist()
     return {f"midi_delay_{name}_blocks": value for name, value in zip(names, values, strict=True)}

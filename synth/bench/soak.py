@@ -19,12 +19,12 @@ from websockets.sync.client import connect
 from synth.bench.organs import KEYS
 from synth.bench.processes import Playing, own_cache
 from synth.bench.wet_set import write_wet_set
+from synth.control.stream import Stream
 from synth.errors import WindchestError
+from synth.hosts.device.output import Output
 from synth.hosts.drivers.audio.devices import find_device
 from synth.hosts.drivers.hush import hushed
 from synth.hosts.drivers.midi.clients import VIRTUAL_NAME, rtmidi_library
-from synth.hosts.live.output import Output
-from synth.hosts.live.stream import Stream
 
 BLOCK = 256
 TARGET_VOICES = 1500

@@ -24,8 +24,8 @@ def demo(
     """Hear the built-in organ."""
     from synth.cli.play import perform_live
     from synth.cli.render import write
+    from synth.control.programme import demo_programme
     from synth.hosts.drivers.audio.playback import NoAudioError
-    from synth.hosts.programme import demo_programme
     from synth.sets.builtin.demo import TITLE
 
     setup = Setup(Sound())

@@ -9,8 +9,8 @@ from synth.errors import WindchestError
 
 
 def survey() -> dict[str, Any]:
+    from synth.hosts.device.midi_ports import input_names, output_names
     from synth.hosts.drivers.audio.devices import choose_device, output_devices
-    from synth.hosts.live.midi_ports import input_names, output_names
 
     found: dict[str, Any] = {"audio": [], "midi": [], "midi_out": [], "problems": {}}
     try:

@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.play import DeviceName, Web, announce
+from synth.cli.play import DeviceName, Web
 from synth.cli.sound import Memory, Resampler, Threads
-from synth.cli.terminal import progress_bars, say, stopping_on_signals
+from synth.cli.terminal import say, stopping_on_signals
 from synth.errors import Notify, WindchestError
 from synth.files.folders import user_folder
 from synth.files.writing import replacing
 from synth.resources import Resources
 
 if TYPE_CHECKING:
-    from synth.hosts.live.loft import Loft
     from synth.hosts.web.address import Listener
 
 USUAL_PORT = "8432"
@@ -62,14 +61,6 @@ def _the_only_one() -> Iterator[str | None]:
         yield address
 
 
-def _wait_for_the_organ(loft: "Loft") -> None:
-    with progress_bars() as progress:
-        while (loading := loft.loading) and not loft.stopping.is_set():
-            if loading.task:
-                progress(loading.task, loading.fraction)
-            loft.tend()
-
-
 def open(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Only print its address.")
@@ -94,9 +85,11 @@ def open(
         say(install_shortcut(options + ["--no-browser"] * no_browser))
         return
 
-    from synth.cli.screen import Screen, status_line
-    from synth.cli.typed import TypedCommands
-    from synth.hosts.live.loft import Loft
+    from synth.cli.live import announce, attend, wait_for_organ
+    from synth.cli.screen import Screen
+    from synth.control.live_organ import LiveOrgan
+    from synth.control.options import Options
+    from synth.hosts.device.hardware import Hardware
     from synth.hosts.web import serving
 
     screen = Screen()
@@ -114,27 +107,19 @@ def open(
                 with replacing(user_folder() / ".open") as scratch:
                     scratch.chmod(0o600)
                     scratch.write_text(listener.local_url, "ascii")
-        loft = stack.enter_context(Loft(screen.tell))
-        loft.fixed = resources
-        stack.enter_context(stopping_on_signals(loft.stopping.set))
-        stack.callback(loft.close)  # While a second Ctrl-C still cannot cut a recording short.
-        loft.device_name = device or loft.memory.content.audio_device
-        loft.open_organ(loft.memory.content.last_organ)
-        stack.enter_context(serving(loft, listener))
+        live = stack.enter_context(LiveOrgan(screen.tell, Options(resources=resources)))
+        hardware = Hardware(live, device)
+        stack.enter_context(stopping_on_signals(live.stopping.set))
+        stack.callback(live.close)  # While a second Ctrl-C still cannot cut a recording short.
+        opened = live.open(live.memory.content.last_organ)
+        stack.enter_context(serving(live, listener))
         if not no_browser:
             _show(listener.local_url, screen.tell)
-        loft.listen(())
-        _wait_for_the_organ(loft)
-        if device and loft.output and loft.output.device:
-            loft.device_name = loft.output.device.selector
-            loft.remember_audio(loft.memory.content.block)
+        hardware.listen(())
+        wait_for_organ(live, opened)
+        if device:
+            live.post(hardware.remember_device)
         screen.tell(f"Console: {listener.url}")
-        typed = TypedCommands(loft, screen.tell)
-        if loft.session:
-            screen.tell(announce(loft))
-            typed.report()
-        stack.enter_context(screen.listening(typed.run))
-        while not loft.stopping.is_set():
-            loft.tend()
-            if loft.session:
-                screen.show(status_line(loft.session, loft.session.position_s))
+        if live.session:
+            screen.tell(announce(live, hardware))
+        attend(live, hardware, screen)

@@ -33,6 +33,7 @@ def organs(
                 "Write `windchest organs`, `windchest organs add PATH` or "
                 "`windchest organs remove NAME`. Put a name with blanks in quotes."
             )
+    memory.save()
     if done and not memory.is_saved:
         raise WindchestError("The list of organs is not changed.")
     last, width = memory.content.last_organ, max(len(own.name) for own in memory.organs)

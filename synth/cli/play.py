@@ -1,6 +1,5 @@
 """windchest play"""
 
-import secrets
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,81 +7,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.sound import Setup, Sound, with_sound_options
+from synth.cli.sound import Setup, Sound, report_warnings, with_sound_options
 from synth.cli.terminal import say, stopping_on_signals
 from synth.errors import WindchestError
 from synth.files.inputs import protect_inputs
 
 if TYPE_CHECKING:
-    from synth.hosts.drivers.audio.playback import Device
-    from synth.hosts.live.loft import Loft
-    from synth.hosts.live.session import Session
-    from synth.hosts.programme import Programme
+    from synth.control.live_organ import LiveOrgan
+    from synth.control.programme import Programme
 
 INAUDIBLE = 3e-5
+INTERRUPTED = 130
 DeviceName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The audio output: see `devices`.")
 ]
 Web = Annotated[
     str | None, typer.Option(metavar="[HOST:]PORT", help="Serve the console to a browser.")
 ]
-
-
-def announce(loft: "Loft") -> str:
-    from synth.bank.residence import size_text
-
-    assert loft.session and loft.output
-    name, stream, output = loft.session.instrument.organ.name, loft.session.stream, loft.output
-    if store := loft.session.instrument.store:
-        sizes = map(size_text, (store.bank_bytes, store.memory_bytes))
-        name += " ({}, streamed through {})".format(*sizes)
-    if not (output.device and output.latency_s is not None):
-        return f"Playing {name}, but unheard. {output.problem}"
-    return (
-        f"Playing {name} on {output.device.selector}, {stream.rate} Hz, blocks of {stream.block}. "
-        f"Output latency {1000 * output.latency_s:.0f} ms."
-    )
-
-
-def _device(loft: "Loft", name: str | None) -> "Device":
-    """The one named, or the one remembered, or else the system's default."""
-    from synth.hosts.drivers.audio.devices import find_device
-
-    loft.device_name = name or loft.memory.content.audio_device
-    try:
-        return find_device(loft.device_name)
-    except WindchestError as error:
-        if name or not loft.device_name:
-            raise
-        loft.device_name = None
-        loft.notify(f"{error} The default one is used.")
-        return find_device(None)
-
-
-def _session(loft: "Loft", setup: Setup, device: "Device", block: int) -> "Session":
-    from synth.hosts.live.session import Session
-    from synth.hosts.live.settings import with_remembered_perspectives
-    from synth.hosts.live.stream import Stream
-
-    sound, memory = setup.sound, loft.memory_of(setup.stoplist.organ)
-    setup.resources = loft.resources
-    setup.preset = with_remembered_perspectives(setup.preset, setup.stoplist, memory)
-    with stopping_on_signals():
-        instrument = setup.instrument(sound.rate or device.rate, secrets.randbits(32))
-    session = Session(
-        instrument,
-        Stream(instrument.engine, instrument.rate, sound.block or loft.block_for(device, block)),
-        loft.notify,
-        bits=sound.depth,
-        pinned=setup.overrides,
-        memory=memory,
-        console_memory=loft.memory,
-    )
-    session.deck.pieces += setup.pieces
-    if setup.preset_path:
-        session.settings.use(setup.preset_path)
-    session.recall()
-    return session
 
 
 def perform_live(
@@ -96,12 +37,13 @@ def perform_live(
     web: str | None = None,
     block: int = 256,
 ) -> None:
-    """With `midi=None` it is a mere performance: no port is opened, and nothing is remembered."""
-    from synth.cli.screen import Screen, status_line, summary
-    from synth.cli.typed import TypedCommands
-    from synth.hosts.live.file_player import FilePlayer
-    from synth.hosts.live.loft import Loft
-    from synth.hosts.live.recorders import check_recording
+    """Play until told to stop. With `midi=None` no port is opened, and nothing is remembered."""
+    from synth.cli.live import announce, attend, wait_for_organ
+    from synth.cli.screen import Screen, summary
+    from synth.control.commands import Caller, run
+    from synth.control.live_organ import LiveOrgan
+    from synth.control.recorders import check_recording
+    from synth.hosts.device.hardware import Hardware
     from synth.preset.outputs import channel_count
 
     for path in record:
@@ -109,47 +51,48 @@ def perform_live(
     protect_inputs(setup.inputs(), record)
     screen = Screen()
     with ExitStack() as stack:
-        loft = Loft(screen.tell, kept=midi is not None, auto_loop=not setup.sound.no_auto_loop)
-        stack.enter_context(loft)
-        loft.fixed = setup.resources
-        device = _device(loft, device_name)
+        live = stack.enter_context(
+            LiveOrgan(screen.tell, setup.options(remembers=midi is not None))
+        )
+        hardware = Hardware(live, device_name, block)
+        hardware.require_device(or_default=not device_name)
         if web is not None:
             from synth.hosts.web import listen, serving
 
             listener = stack.enter_context(listen(web, screen.tell))
         for remark in programme.remarks if programme else ():
             say(remark)
-        session = _session(loft, setup, device, block)
-        loft.mount(session, device)
-        stack.enter_context(stopping_on_signals(loft.stopping.set))
-        stack.callback(loft.close)  # While a second Ctrl-C still cannot cut a recording short.
-        stream = session.stream
-        for path in record:
-            session.deck.start(path)
+        stack.enter_context(stopping_on_signals(live.stopping.set))
+        stack.callback(live.close)  # While a second Ctrl-C still cannot cut a recording short.
+        opened = live.open(setup.stoplist.organ.identity, setup.start(), is_wanted=False)
+        wait_for_organ(live, opened)
+        if live.stopping.is_set():
+            raise typer.Exit(INTERRUPTED)
+        opened.result()
+        report_warnings(live.playing.instrument.warnings)
+
+        def begin() -> None:
+            for path in record:
+                live.playing.recordings.start(path)
+            live.playing.open_piece(programme, setup.pieces[0].name if setup.pieces else "")
+
+        live.submit(begin).result()
         if midi is not None:
-            loft.listen(midi, midi_out)
+            hardware.listen(midi, midi_out)
         if web is not None:
-            screen.tell(f"Console: {stack.enter_context(serving(loft, listener))}")
-        session.instrument.wait_until_ready()  # Last, so that the disk works while devices open.
-        screen.tell(announce(loft))
-        typed = TypedCommands(loft, screen.tell)
+            screen.tell(f"Console: {stack.enter_context(serving(live, listener))}")
+        screen.tell(announce(live, hardware))
         if programme:
-            name = setup.pieces[0].name if setup.pieces else ""
-            session.play_piece(FilePlayer(session, programme, name), playing=True)
-        else:
-            typed.report()
-        stack.enter_context(screen.listening(typed.run))
-        while not (loft.stopping.is_set() or (programme and web is None and _has_died_away(loft))):
-            loft.tend()
-            if loft.session:
-                stream = loft.session.stream
-                screen.show(status_line(loft.session, loft.session.position_s))
-    screen.tell(summary(stream))
+            run(Caller(live), "piece", {"playing": True}).result()
+        attend(live, hardware, screen, lambda: web is None and _has_died_away(live))
+        last = live.session
+    if last:
+        screen.tell(summary(last.stream))
 
 
-def _has_died_away(loft: "Loft") -> bool:
-    session = loft.session
-    if not (session and session.piece and session.piece.finished):
+def _has_died_away(live: "LiveOrgan") -> bool:
+    session = live.session
+    if not (session and session.piece and session.piece.player.finished):
         return False
     with session.playing() as console:
         console.blowing = False

@@ -41,13 +41,21 @@ def presets(
 def _list(as_json: bool) -> None:
     import json
 
-    from synth.files.folders import user_folder
     from synth.preset.file import read_preset
-    from synth.preset.library import list_presets
+    from synth.preset.library import (
+        is_shipped,
+        list_presets,
+        organs_own_presets,
+        preset_folder,
+        preset_name,
+    )
 
-    folder = user_folder() / "presets"
+    folder = preset_folder()
     rows = []
-    for name, path in list_presets().items():
+    for name, path in [
+        *list_presets().items(),
+        *((preset_name(p), p) for p in organs_own_presets()),
+    ]:
         try:
             preset = read_preset(path)
             about = preset.description or preset.name
@@ -60,9 +68,11 @@ def _list(as_json: bool) -> None:
         ]
         say(json.dumps(listed, indent=2))
         return
+    whose = {path.parent: "" for _, _, path in rows if is_shipped(path)} | {folder: "(yours) "}
     width = max((len(name) for name, _, _ in rows), default=0)
     for name, about, path in rows:
-        say(f"{name:<{width}}  {'(yours) ' * (path.parent == folder)}{about}".rstrip())
+        owner = whose.get(path.parent, f"(yours, on {path.parent.name}) ")
+        say(f"{name:<{width}}  {owner}{about}".rstrip())
     say(f"\nPlay one with --preset NAME. `windchest presets copy NAME` puts a copy in {folder}")
 
 

@@ -10,7 +10,7 @@ from synth.cli.terminal import clock_text, level_text, progress_bars, say, stopp
 from synth.files.inputs import protect_inputs
 
 if TYPE_CHECKING:
-    from synth.hosts.programme import Programme
+    from synth.control.programme import Programme
 
 
 def write(setup: Setup, programme: "Programme", output: Path, seed: int = 0) -> None:

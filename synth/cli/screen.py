@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from synth.cli.terminal import clock_text, level_text, plain
-from synth.hosts.live.session import Session
-from synth.hosts.live.stream import Stream
+from synth.control.session import Session
+from synth.control.stream import Stream
 from synth.system import system
 
 REDRAW_S = 0.2
@@ -27,7 +27,7 @@ TROUBLE_WORDS = {
 UP, CLEAR_LINE, CLEAR_BELOW, SAVE, RESTORE = "\x1b[A", "\x1b[K", "\x1b[J", "\x1b7", "\x1b8"
 
 
-def status_line(session: Session, position_s: float | None = None) -> str:
+def status_line(session: Session, is_connected: bool = True) -> str:
     stream = session.stream
     parts = [
         f"voices {session.instrument.voices:4}",
@@ -35,9 +35,10 @@ def status_line(session: Session, position_s: float | None = None) -> str:
         f"peak {level_text(stream.peak):>8}",
         f"underruns {stream.underruns}",
     ]
-    if position_s is not None:
-        parts.insert(0, clock_text(position_s))
-    parts += ["recording"] * bool(session.recorders) + ["NO DEVICE"] * (not session.audio_connected)
+    if piece := session.piece:
+        parts.insert(0, clock_text(piece.player.position_s))
+    parts += ["recording"] * bool(session.recordings.running) + ["NO DEVICE"] * (not is_connected)
+    parts[:0] = ["NOT SAVED"] * bool(session.live.unsaved)
     if store := session.instrument.store:
         parts.append(f"late {store.late}")
         if trouble := store.trouble:  # First, as a narrow terminal cuts the line short.

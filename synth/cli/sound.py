@@ -16,7 +16,8 @@ from synth.files.text import decimal
 from synth.resources import QUALITIES, THREADS, Quality, Resources
 
 if TYPE_CHECKING:
-    from synth.hosts.programme import Programme
+    from synth.control.options import Options, Start
+    from synth.control.programme import Programme
     from synth.instrument.instrument import Instrument
 
 
@@ -116,7 +117,7 @@ class Setup:
         self.sound = sound
         self.resources = Resources.checked(sound.memory, sound.threads, sound.quality)
         self.pieces: list[Path] = []
-        self.file_preset, self.preset_path = choose_preset(sound.preset)
+        self.file_preset, self.preset_path = choose_preset(sound.preset, sound.organ)
         named = self.file_preset.organ if sound.organ is None else sound.organ
         organ = choose_organ(named, not sound.no_auto_loop)
         self.stoplist = Stoplist(organ)
@@ -147,7 +148,7 @@ class Setup:
             self.preset = replace(self.preset, bindings=bindings)
 
     def programme(self, path: Path) -> "Programme":
-        from synth.hosts.programme import read_programme
+        from synth.control.programme import read_programme
         from synth.instrument.choosing import blaming
 
         self.pieces.append(path)
@@ -161,7 +162,39 @@ class Setup:
         yield from filter(None, (self.preset_path, *self.pieces))
         yield from input_files(self.stoplist.organ, self.file_preset, self.preset)
 
+    def options(self, *, remembers: bool = True) -> "Options":
+        """Give what holds for a whole live run."""
+        from synth.control.options import Options
+        from synth.preset.paths import with_absolute_paths
+        from synth.preset.schema import changes_in
+
+        sound, given = self.sound, self.overrides.items()
+        settings = changes_in({key: value for key, value in given if key not in ("organ", "stops")})
+        return Options(
+            settings=with_absolute_paths(settings, Path()),
+            resources=self.resources,
+            rate=sound.rate,
+            block=sound.block,
+            bits=sound.depth,
+            voices=sound.voices,
+            raw=sound.raw,
+            auto_loop=not sound.no_auto_loop,
+            load={} if self.load is None else {self.stoplist.organ.identity: self.load},
+            inputs=self.pieces,
+            remembers=remembers,
+        )
+
+    def start(self) -> "Start":
+        """Give what holds only for a live run's first organ."""
+        from synth.control.options import Start
+
+        stops = self.preset.stops if "stops" in self.overrides else None
+        return Start(
+            self.stoplist, self.preset, self.preset_path and self.preset_path.absolute(), stops
+        )
+
     def instrument(self, rate: int, seed: int = 0) -> "Instrument":
+        """Make the instrument of a render."""
         from synth.instrument.choosing import blaming
         from synth.instrument.instrument import Instrument
 

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from synth.console.drawing import Choice, Drawing
 from synth.console.stoplist import Stoplist
@@ -13,6 +14,16 @@ from synth.organ.roles import find_division
 
 LEAST_GENERALS = 8
 GENERAL = Piston("")
+
+
+class Snapshot(NamedTuple):
+    """A registration, to be put back as it was."""
+
+    inputs: tuple[bool, ...]
+    crescendo: int
+    source: str | int | None
+    recall: object
+    names: tuple[str, ...]
 
 
 class Registration(Drawing):
@@ -35,14 +46,34 @@ class Registration(Drawing):
         self.locked = ""
         """While no piston may be set, the reason."""
         self.last_piston: str | None = None
+        """Where the stepper stands among the generals."""
         self.service: Sequence[Choice] | None = None
         """The steps that the stepper walks, in place of the generals."""
-        self.service_step = 0
-        """From 1; 0 before the first."""
+        self.place = 0
+        """How many of them are behind it."""
+        self.source: str | int | None = None
+        """The general, or the step from 1, that the registration came from."""
+        self.recall = object()
+        """Replaced whenever a piston, a step, Cancel or a list of stops is recalled."""
+
+    def _begin_anew(self, source: str | int | None) -> None:
+        self.source, self.recall, self.setting = source, object(), False
 
     def cancel(self) -> None:
         self.last_piston = None
+        self._begin_anew(None)
         super().cancel()
+
+    def draw_only(self, choice: Choice) -> None:
+        self.source, self.recall = None, object()
+        super().draw_only(choice)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(tuple(self._inputs), self.crescendo, self.source, self.recall, self.names())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._inputs, self.source, self.recall = list(snapshot.inputs), *snapshot[2:4]
+        self.set_crescendo(snapshot.crescendo)
 
     def piston_for(self, name: str) -> Piston:
         """The organ's piston of this name, or a new one: `Swell 2` is a divisional."""
@@ -58,7 +89,10 @@ class Registration(Drawing):
 
     def set_pistons(self, stored: Mapping[str, Choice]) -> None:
         pistons = [self.piston_for(name) for name in stored]
-        self.stored = {p.name: choice for p, choice in zip(pistons, stored.values(), strict=True)}
+        new = {p.name: choice for p, choice in zip(pistons, stored.values(), strict=True)}
+        if isinstance(lit := self.source, str) and self.stored.get(lit) != new.get(lit):
+            self.source = None
+        self.stored = new
         self._add(self.own_pistons, pistons)
 
     def _add(self, present: Mapping[str, Piston], new: Sequence[Piston]) -> None:
@@ -75,8 +109,9 @@ class Registration(Drawing):
                 return own
         is_next = self.setting and name == str(len(self.generals) + 1)
         if (new := self.piston_for(name)).division is not None or is_next or make:
-            self.own_pistons[name] = new
-            self._add(self.pistons, [new])
+            if not self.locked:
+                self.own_pistons[name] = new
+                self._add(self.pistons, [new])
             return name
         hint = suggestion(name, self.pistons)
         raise WindchestError(f'{self._organ.name} has no piston "{name[:80]}". {hint}')
@@ -105,12 +140,29 @@ class Registration(Drawing):
     def _recall(self, piston: Piston, stored: Choice) -> None:
         self._pull(self._inputs, dict.fromkeys(self._scope(piston), False) | dict(stored))
 
+    def _has_drawn(self, choice: Choice) -> bool:
+        return all(self.is_drawn(knob) for knob, on in choice.items() if on)
+
     def is_lit(self, name: str) -> bool:
-        toggles = self.pistons[name].toggles if name in self.pistons else None
-        return name == self.last_piston if toggles is None else bool(self.shown[toggles])
+        """Tell whether a reversible is on, or a general was pressed and its stops are drawn."""
+        piston = self.pistons.get(name, GENERAL)
+        if piston.toggles is not None:
+            return bool(self.shown[piston.toggles])
+        if name != self.source:
+            return False
+        if name in self.stored:
+            return self._has_drawn(self.stored[name])
+        return all(self.shown[control] for control, on in piston.sets.items() if on)
+
+    @property
+    def step_drawn(self) -> int:
+        """The step that the stepper has drawn, or 0 if its stops have since given way to others."""
+        steps, place = self.service or (), self.place
+        is_there = self.source == place and 0 < place <= len(steps)
+        return place if is_there and self._has_drawn(steps[place - 1]) else 0
 
     def press(self, name: str) -> None:
-        piston = self.pistons[name]
+        piston = self.pistons.get(name) or self.piston_for(name)
         if self.setting and piston.toggles is None:
             self.setting = False
             if self.locked:
@@ -118,6 +170,8 @@ class Registration(Drawing):
             self.stored[name] = self.newly_set[name] = self.taken_by(piston)
             return
         for fired in (piston, *self._coupled_to(piston)):
+            if fired.toggles is not None or fired.name in self.stored or fired.sets:
+                self.recall = object()
             if fired.toggles is not None:
                 self._inputs[fired.toggles] = not self._inputs[fired.toggles]
             elif fired.name in self.stored:
@@ -128,7 +182,7 @@ class Registration(Drawing):
                 for control, on in fired.sets.items():
                     self._inputs[control] = on
         if _is_general(piston):
-            self.last_piston = name
+            self.last_piston = self.source = name
         self._settle()
 
     def _coupled_to(self, piston: Piston) -> list[Piston]:
@@ -152,8 +206,11 @@ class Registration(Drawing):
     def step(self, by: int) -> None:
         """The stepper: the next or previous step of the service, or else general."""
         if self.service is not None:
-            if 1 <= self.service_step + by <= len(self.service):
-                self.go_to(self.service_step + by)
+            self.setting = False
+            # Going back from other stops, the step that was left comes first.
+            step = self.place + by + (by < 0 and self.source != self.place)
+            if 1 <= step <= len(self.service):
+                self.go_to(step)
             return
         generals = self.generals
         place = generals.index(self.last_piston) + by if self.last_piston in generals else 0
@@ -162,7 +219,8 @@ class Registration(Drawing):
 
     def go_to(self, step: int) -> None:
         assert self.service
-        self.service_step, self.last_piston = step, None
+        self.place, self.last_piston = step, None
+        self._begin_anew(step)
         self._recall(GENERAL, self.service[step - 1])
         self._settle()
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from synth.audio.writing import open_sound_file, sound_format
 from synth.bank.loading import Progress
 from synth.bank.residence import size_text
+from synth.control.programme import Programme, perform
 from synth.engine.records import Order
 from synth.errors import WindchestError
 from synth.files.writing import real_path, replacing
-from synth.hosts.programme import Programme, perform
 from synth.instrument.instrument import Instrument
 
 CHUNK = 4096

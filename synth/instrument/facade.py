@@ -60,7 +60,7 @@ class Synth:
         quality: Quality = "standard",
         progress: Callable[[str, float], None] | None = None,
     ) -> None:
-        settings, path = choose_preset(preset)
+        settings, path = choose_preset(preset, organ)
         description = choose_organ(settings.organ if organ is None else organ, auto_loop)
         if organ is not None:
             settings = replace(settings, organ=description.identity)

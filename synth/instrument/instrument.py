@@ -1,15 +1,14 @@
 """An organ put together: console, bank and engine. Every host plays one of these."""
 
 import threading
-from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from time import monotonic
-from typing import Any
 
 from synth.bank.loading import Bank, Progress, load_bank
 from synth.console.console import OPEN, Console
-from synth.console.midi.controls import Errand
+from synth.console.midi.controls import Request
 from synth.console.midi.mapping import MidiMapping
 from synth.console.stoplist import Stoplist
 from synth.engine.constants import DEFAULT_VOICES, LIMITER_FRAMES
@@ -23,12 +22,12 @@ from synth.errors import WindchestError
 from synth.instrument.action import Action
 from synth.instrument.adjusting import adjustment
 from synth.instrument.outputs import outputs_for
-from synth.instrument.regulating import REGULATED, regulate
+from synth.instrument.regulating import regulate
 from synth.instrument.room import RoomChoice
 from synth.instrument.settings import Change, Temperament, resolve, room_for
 from synth.organ.model import Organ
 from synth.organ.tuning import Tuning
-from synth.preset.model import Preset
+from synth.preset.model import PARAMETERS, Preset
 from synth.resources import Resources
 
 RATES = range(8000, 384_001)
@@ -59,18 +58,16 @@ def _speaking_pipes(organ: Organ) -> Iterator[tuple[int, ...]]:
     return (pipes for stop in organ.stops if not stop.noise for pipes in stop.pipes.values())
 
 
-def _load_and_compile(
-    stoplist: Stoplist, pipes: set[int] | None, progress: Progress, cap: int | None
-) -> Bank:
+def _load_and_compile(load: Callable[[], Bank], progress: Progress) -> Bank:
     if is_cached():
-        return load_bank(stoplist.organ, pipes, progress, cap)
+        return load()
     task, began = "Compiling the engine for this processor, once", monotonic()
     progress(task, 0)
     # A daemon, so that Ctrl-C need not wait for it.
     compiler = threading.Thread(target=machine_code, name="compiler", daemon=True)
     compiler.start()
     try:
-        bank = load_bank(stoplist.organ, pipes, progress, cap)
+        bank = load()
     except Exception:
         compiler.join()
         raise
@@ -99,6 +96,7 @@ class Instrument:
         load: Sequence[str] | None = None,
         resources: Resources | None = None,
         progress: Progress | None = None,
+        make_room: Callable[[], None] | None = None,
     ) -> None:
         self.resources = resources or Resources()
         for name, value, allowed in (
@@ -113,9 +111,8 @@ class Instrument:
         self.latency_frames = 0 if raw else LIMITER_FRAMES
         self.console = Console(stoplist, noises=not raw)
         self.mapping = MidiMapping(self.console)
-        self.adjusted: dict[str, Any] = {}
-        self.errands: deque[Errand] = deque(maxlen=64)
-        """The settings that MIDI has moved, and what else it asks for, until a host takes note."""
+        self.on_request: Callable[[Request], object] | None = None
+        """Takes what MIDI asks for beyond the console. Without it, only settings are obeyed."""
         self.settings = preset
         """As last set. `preset` adds what the player has moved since."""
         self._wiring = Wiring(self.organ)
@@ -123,7 +120,8 @@ class Instrument:
         self.console.mixer.set(first.levels or {})
         pipes = _pipes_to_load(self.console, load)
         report = progress or (lambda task, fraction: None)
-        self.bank = bank = _load_and_compile(stoplist, pipes, report, self.resources.memory)
+        loader = partial(load_bank, self.organ, pipes, report, self.resources.memory, make_room)
+        self.bank = bank = _load_and_compile(loader, report)
         self.store = PageStore(bank.tables, bank.on_disk) if bank.on_disk else None
         self._tuning = Tuning(self.organ, self.bank.notes)
         self._voices, self._seed = int(voices), seed
@@ -157,8 +155,20 @@ class Instrument:
         """Silence, with every key up and the settings as they stand. Not while rendering."""
         self.console.keyboards.forget(lambda player: True)
         self.console.blowing, self.console.is_played = True, False
-        change = self.prepare(self.settings, {"outputs", "gain_db", "pitch", "voicing", *REGULATED})
+        from_files = {"temperament", "reverb", "reverb_decay_s"}  # They may be gone by now.
+        change = self.prepare(self.settings, {"outputs", "voicing", *PARAMETERS} - from_files)
         self._start(replace(change, room=self._room.emptied()))
+
+    def close(self) -> None:
+        """End its threads. Nothing may render it afterwards."""
+        self.engine.crew.stop()
+        if self.store:
+            self.store.close()
+
+    @property
+    def own_pitch_hz(self) -> float:
+        """The a′ of its pipes as they were recorded."""
+        return self._tuning.own_pitch_hz
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -210,7 +220,7 @@ class Instrument:
         frame = self._frame = max(frame, self._frame)
         values = {name: getattr(change.preset, name) for name in change.fields}
         preset = self.settings = replace(self.settings, **values)
-        self._set_console(change)
+        self.set_console(change)
         self.console.transpose = preset.transpose
         if change.temperament is not None:
             self.temperament = change.temperament
@@ -230,7 +240,8 @@ class Instrument:
             self.engine.set_room(frame, self._room.room, wet)
         self.follow(frame)
 
-    def _set_console(self, change: Change) -> None:
+    def set_console(self, change: Change) -> None:
+        """Do the part of a change that moves the console. It sounds at the next `follow`."""
         registration = self.console.registration
         if change.knobs is not None:
             registration.draw_only(change.knobs)
@@ -252,14 +263,13 @@ class Instrument:
     def follow(self, frame: int) -> None:
         """Make the sound follow the console from `frame` on, or from the last such frame."""
         self._frame = max(frame, self._frame)
-        errands = self.mapping.controls.errands
-        while errands:
-            errand = errands.popleft()
-            if changes := adjustment(self.settings, errand):
-                self.adjusted.update(changes)
+        requests = self.mapping.controls.requests
+        while requests:
+            request = requests.popleft()
+            if self.on_request:
+                self.on_request(request)
+            elif changes := adjustment(self.settings, request):
                 self.apply(self.prepare(replace(self.settings, **changes), changes), frame)
-            else:
-                self.errands.append(errand)
         self._action.follow(self._frame, self.settings)
 
 

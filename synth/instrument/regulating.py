@@ -7,13 +7,11 @@ from synth.engine.records import Order
 from synth.organ.model import Organ
 from synth.preset.model import Preset
 
-REGULATED = ("wind", "swell_darkening_db", "swell_inertia_s", "tremulant_cents", "tail_limit_s")
-
 
 def regulate(
     engine: Engine, organ: Organ, preset: Preset, fields: Collection[str], frame: int, *, raw: bool
 ) -> None:
-    """Send those of `fields` that are among `REGULATED`."""
+    """Send the engine those of these settings that are among `fields`."""
     if "wind" in fields and not raw:
         engine.send(frame, Order.WIND, a=organ.wind if preset.wind is None else preset.wind)
     if "swell_darkening_db" in fields or "swell_inertia_s" in fields:

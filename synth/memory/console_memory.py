@@ -1,7 +1,6 @@
 """What belongs to this computer: its devices, its keyboards and pistons, and its organs."""
 
 import os
-import threading
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -61,8 +60,6 @@ class ConsoleContent:
 class ConsoleMemory(Store[ConsoleContent]):
     def __init__(self, notify: Notify, *, kept: bool = True) -> None:
         super().__init__(user_folder() / "console.json" if kept else None, ConsoleContent, notify)
-        self.lock = threading.RLock()
-        """For whoever changes it, or the memory of an organ."""
 
     @property
     def organs(self) -> list[Listed]:
@@ -89,7 +86,6 @@ class ConsoleMemory(Store[ConsoleContent]):
         self.content.organs += (listed,)
         if gone and self.content.last_organ == gone[0].path:
             self.content.last_organ = listed.path
-        self.save()
         return listed
 
     def remove_organ(self, name: str) -> Listed:
@@ -100,5 +96,4 @@ class ConsoleMemory(Store[ConsoleContent]):
         self.content.organs = tuple(own for own in self.content.organs if own != listed)
         if self.content.last_organ == listed.path:
             self.content.last_organ = BUILT_IN
-        self.save()
         return listed

@@ -15,7 +15,7 @@ from synth.memory.first_release import read_learned
 from synth.memory.levels import LEVELS, Level, Levels
 from synth.memory.recognising import Likeness, find_home, likeness_of
 from synth.memory.services import Service
-from synth.memory.store import Store
+from synth.memory.store import Data, Store
 from synth.organ.model import Organ
 from synth.organ.names import fold, suggestion
 from synth.preset.bindings import DataByte
@@ -40,10 +40,13 @@ class Position:
 
     stops: Names | None = None
     swell: tuple[DataByte, ...] = ()
+    crescendo: DataByte = 0
     keyboards: tuple[DataByte, ...] = ()
     preset: Verbatim | None = None
     overlay: Settings = field(default_factory=dict)
     """Those of its settings that the player has not overruled."""
+    covered: Settings = field(default_factory=dict)
+    """The stops and boxes that return when it is put away."""
     level: Annotated[int, whole_in(*LEVELS)] = 1
     service: str | None = None
     step: Annotated[int, whole_in(0, MAX_ITEMS)] = 0
@@ -57,6 +60,8 @@ class OrganMemory(Store[OrganContent]):
     ) -> None:
         """`port_name` gives today's name for a MIDI port that the first release knew."""
         home = _home_of(organ, notify) if organ else None
+        self.name = home.name if home else ""
+        """That of its folder, which stays the same when the organ's files move."""
         super().__init__(home and home / "memory.json", OrganContent, notify)
         self.position = Store(home and home / "position.json", Position, notify)
         self.levels = Levels(self)
@@ -67,18 +72,15 @@ class OrganMemory(Store[OrganContent]):
             )
             self.save()
 
-    def refresh(self) -> bool:
-        """A list that two running organs have both edited is kept both ways."""
-        if changed := super().refresh():
-            apart: dict[str, Service] = {}
-            for service in self.content.services:
-                names = (f"{service.name} ({n})" for n in itertools.count(2))
-                name = next(
-                    n for n in itertools.chain([service.name], names) if fold(n) not in apart
-                )
-                apart[fold(name)] = replace(service, name=name)
-            self.content.services = tuple(apart.values())
-        return changed
+    def take(self, data: Data) -> None:
+        """Make plain data the content. Two versions of one list are both kept."""
+        super().take(data)
+        apart: dict[str, Service] = {}
+        for service in self.content.services:
+            names = (f"{service.name} ({n})" for n in itertools.count(2))
+            name = next(n for n in itertools.chain([service.name], names) if fold(n) not in apart)
+            apart[fold(name)] = replace(service, name=name)
+        self.content.services = tuple(apart.values())
 
     @property
     def services(self) -> list[Service]:
@@ -110,7 +112,7 @@ def _home_of(organ: Organ, notify: Notify) -> Path:
     label = Store(home / "organ.json", Likeness, notify)
     label.content = likeness
     label.save()
-    if relative and not (home / "memory.json").exists():
+    if relative and not any(home.glob("memory.*")):
         for name in ("memory.json", "position.json"):
             with suppress(OSError):
                 shutil.copyfile(relative / name, home / name)

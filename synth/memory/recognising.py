@@ -10,7 +10,7 @@ from pathlib import Path
 from synth.errors import WindchestError
 from synth.memory.console_memory import Listed
 from synth.memory.fields import Verbatim
-from synth.memory.store import read_data
+from synth.memory.store import read_stored, spares_of
 from synth.organ.model import Organ
 from synth.organ.names import fold
 from synth.preset.paths import BUILT_IN
@@ -58,13 +58,11 @@ def likeness_of(organ: Organ) -> Likeness:
 
 
 def _known(folder: Path) -> Iterator[tuple[Path, Likeness]]:
-    for path in folder.glob("*/organ.json"):
-        with suppress(WindchestError, TypeError, KeyError, OSError):
-            own = read_data(path)
-            yield (
-                path.parent,
-                Likeness(own["name"], own["path"], tuple(own["stops"]), tuple(own["samples"])),
-            )
+    for home in folder.glob("*"):
+        for path in (home / "organ.json", *spares_of(home / "organ.json")):
+            with suppress(WindchestError):
+                yield home, read_stored(path, Likeness)
+                break
 
 
 def _used(home: Path) -> int:

@@ -63,6 +63,12 @@ class Tuning:
         unknown = np.where(np.isnan(harmonics), self._original, 0)
         self._equal = np.where(np.isnan(notes), unknown, 100 * (keys + intervals - notes))
         self._equal += correction
+        known = self._retunable & ~np.isnan(notes)
+        on_a = known & (self._classes == 9)  # A temperament moves the other notes.
+        sharpness = (self._original - self._equal)[on_a if on_a.any() else known]
+        sharp_cents = np.median(sharpness) if len(sharpness) else 0
+        is_plausible = abs(sharp_cents) < 100 * _FURTHEST_PITCH
+        self.own_pitch_hz = float(STANDARD_PITCH_HZ * 2 ** (sharp_cents * is_plausible / 1200))
 
     def ratios(self, temperament: Sequence[float] | None, pitch_hz: float) -> NDArray[np.float64]:
         """`temperament` is in cents from equal for C to B; None leaves the pipes as recorded."""

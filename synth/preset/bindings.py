@@ -12,6 +12,7 @@ from synth.preset.values import Name, PresetError, Where, whole_in
 Action = Literal[
     "keys", "stop", "piston", "swell", "crescendo", "cancel", "set", "next", "previous",
     "transpose", "gain", "temperament", "level", "preset", "keyboard", "panic", "record",
+    "setting",
 ]  # fmt: skip
 MessageKind = Literal["note", "control", "program", "nrpn", "rpn", "sysex"]
 MAX_SYSEX_BYTES = 1024
@@ -23,6 +24,7 @@ _NEEDED_TARGETS = {
     "keys": "division",
     "stop": "stop",
     "piston": "piston",
+    "setting": 'setting, such as "wind"',
     "temperament": 'temperament, or "next"',
     "level": 'memory level, or "up" or "down"',
     "preset": 'preset, or "next" or "previous"',
@@ -89,7 +91,7 @@ class Binding:
     def is_shoe(self) -> bool:
         """It gives a position, and not on and off."""
         by_value = self.action in ("transpose", "gain") and not self.target
-        return by_value or self.action in ("swell", "crescendo")
+        return by_value or self.action in ("swell", "crescendo", "setting")
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,7 @@ def _binding(given: dict[str, Any], where: Where) -> Binding:
 
 
 def _usual_message(action: str) -> str:
-    return "control" if action in ("swell", "crescendo") else "note"
+    return "control" if action in ("swell", "crescendo", "setting") else "note"
 
 
 def binding_data(binding: Binding) -> dict[str, Any]:

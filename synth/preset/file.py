@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,7 @@ def write_preset(
     template: Path | None = None,
     identify: Identify = fold,
     said: Collection[str] = (),
+    before_replacing: Callable[[], object] | None = None,
 ) -> None:
     """Save atomically, changing only what differs from the file, or from `template` if it is new.
 
@@ -97,6 +98,8 @@ def write_preset(
         )
     with replacing(path) as scratch:
         scratch.write_bytes(encoded)
+        if before_replacing and original:
+            before_replacing()
 
 
 def _holds(text: str, data: dict[str, Any], path: Path) -> bool:

@@ -2,18 +2,20 @@
 
 import os
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote
 
 from synth.errors import WindchestError
 from synth.files.folders import made_folder, user_folder
-from synth.files.writing import free_name
+from synth.files.text import decode_text
 from synth.organ.names import fold, suggestion
 
 _SUFFIX = ".toml"
 _MAX_FILE_NAME_BYTES = 200
 # What some system cannot have in a file's name, or would hide the file for.
 _UNSAFE = re.compile(r'[<>:"/\\|?*%]|^[.~#]|[. ]$')
+_NOT_TEXT = re.compile("[\udc80-\udcff]")
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\..*)?")
 _NO_NAME = re.compile(r"^[/\\]|^[A-Za-z]:\S|(^|[/\\])\.\.?($|[/\\])|[\0-\x1f\x7f\ud800-\udfff]|^$")
 
@@ -30,21 +32,35 @@ def _file_stem(name: str) -> str:
     return _UNSAFE.sub(lambda mark: f"%{ord(mark[0]):02X}", name)
 
 
+def file_name(name: str) -> str:
+    return _file_stem(name) + _SUFFIX
+
+
 def preset_name(path: Path) -> str:
-    name = unquote(path.stem)
-    return name if _file_stem(name) == path.stem else path.stem
+    """Give the name that a preset's file stands for, as text even if the file's name is not."""
+    stem = decode_text(os.fsencode(path.stem)) if _NOT_TEXT.search(path.stem) else path.stem
+    return name if _file_stem(name := unquote(stem)) == stem else stem
 
 
-def list_presets() -> dict[str, Path]:
-    """Every preset by name, in order. The user's own hide shipped ones of the same name."""
-    files = {
-        fold(path.stem): path
-        for folder in (_shipped_folder(), _own_folder())
-        for path in _presets_in(folder)
-    }
-    # Of the user's own, even those with nearly the same name must all be listed.
-    listed = {preset_name(path): path for path in [*files.values(), *_presets_in(_own_folder())]}
+def preset_folder(organ: str = "") -> Path:
+    """Name the folder of the user's presets, or the one within it for one organ alone."""
+    return user_folder().absolute().joinpath("presets", *["organs", organ] * bool(organ))
+
+
+def list_presets(organ: str = "") -> dict[str, Path]:
+    """Give every preset by name, in order. An organ's own hide the user's, and those ours."""
+    listed: dict[str, Path] = {}
+    for folder in dict.fromkeys((_shipped_folder(), preset_folder(), preset_folder(organ))):
+        own = {preset_name(path): path for path in reversed(presets_in(folder))}
+        hiding = set(map(fold, own))
+        listed = {name: path for name, path in listed.items() if fold(name) not in hiding} | own
     return dict(sorted(listed.items(), key=lambda item: naturally(item[0])))
+
+
+def organs_own_presets() -> list[Path]:
+    """List those that are kept for one organ alone, as another's had their name."""
+    folders = sorted((preset_folder() / "organs").glob("*"))
+    return [path for folder in folders for path in presets_in(folder)]
 
 
 def find_preset(name_or_file: str) -> Path:
@@ -66,39 +82,25 @@ def find_preset(name_or_file: str) -> Path:
     raise WindchestError(f'There is no preset "{name_or_file[:80]}". {suggestion(name, presets)}')
 
 
-def user_preset_path(name: str) -> Path:
-    """Where the user's preset of this name is, or would be. Its folder is made if need be."""
+def preset_path(name: str, folder: Path) -> Path:
+    """Give the place in `folder` of a preset that is to have this name."""
     stem = _file_stem(_stem(name.strip()))
     if _NO_NAME.search(_stem(name.strip())) or len(stem.encode()) > _MAX_FILE_NAME_BYTES:
         raise WindchestError(
             f"{name[:80]!r} cannot be a preset's name. Give one short line, and not a path."
         )
-    folder = made_folder(_own_folder())
+    return folder / f"{stem}{_SUFFIX}"
+
+
+def user_preset_path(name: str, organ: str = "") -> Path:
+    """Give the place where the user's preset of this name is, or would be, and make its folder."""
+    path = preset_path(name, preset_folder(organ))
+    folder, folded = made_folder(path.parent), preset_name(path).casefold()
     # Reuse a name that differs only in case, as Windows and macOS would.
-    alike = [path for path in _presets_in(folder) if path.stem.casefold() == stem.casefold()]
-    path = folder / (stem + _SUFFIX)
+    alike = [own for own in presets_in(folder) if preset_name(own).casefold() == folded]
     path = alike[0] if alike and path not in alike else path
     if Path(os.path.realpath(path)).parent != Path(os.path.realpath(folder)):
         raise WindchestError(f"{path}: this is a link out of its folder. Choose another name.")
-    return path
-
-
-def rename_preset(path: Path, name: str) -> Path:
-    target = user_preset_path(name)
-    if os.path.lexists(target) and not target.samefile(_own(path)):
-        raise WindchestError(f'There is a preset "{name[:80]}" already. Give another name.')
-    return _own(path).rename(target.with_stem(_file_stem(_stem(name.strip()))))
-
-
-def delete_preset(path: Path) -> Path:
-    """It goes to a folder of its own, from which a slip can be undone."""
-    kept = made_folder(_own_folder() / "deleted") / _own(path).name
-    return path.rename(free_name(kept, "deleted") if os.path.lexists(kept) else kept)
-
-
-def _own(path: Path) -> Path:
-    if is_shipped(path):
-        raise WindchestError(f'"{path.stem}" comes with Windchest, and stays. Save your own.')
     return path
 
 
@@ -106,16 +108,13 @@ def is_shipped(path: Path) -> bool:
     return path.resolve().parent == _shipped_folder()
 
 
+@cache
 def _shipped_folder() -> Path:
     package = Path(__file__).resolve().parents[1]
     return package / "presets" if (package / "presets").is_dir() else package.parent / "presets"
 
 
-def _own_folder() -> Path:
-    return user_folder() / "presets"
-
-
-def _presets_in(folder: Path) -> list[Path]:
+def presets_in(folder: Path) -> list[Path]:
     try:
         # Editors keep their lock files and half-written copies under names like these.
         visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~", "#")))

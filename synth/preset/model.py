@@ -1,7 +1,8 @@
 """Everything that a player can choose, apart from which keys are down.
 
 A field is a key of the file. Its annotation says how it is read: a function in it checks the value,
-and a text in it is the example that messages give.
+and a text in it is the example that messages give. The fields with a `Parameter` are the parameter
+table: presets, memories, recordings, JSON, MIDI and the page's controls all follow it.
 """
 
 from collections.abc import Mapping
@@ -13,11 +14,9 @@ from synth.organ.temperament_names import canonical_temperament
 from synth.preset import values as check
 from synth.preset.bindings import Binding, DataByte
 from synth.preset.outputs import OutputTable
-from synth.preset.values import Name, PresetError, Where, number_in, whole_in
+from synth.preset.parameters import Parameter
+from synth.preset.values import Name, PresetError, Where, number_in
 
-SETTING = object()
-"""Marks a key that shapes the whole sound with one value. Pages and recordings carry these."""
-GAIN_DB = -60, 24
 LEVEL_DB, CENTS = (-60, 20), (-100, 100)
 Names = Annotated[tuple[Name, ...], '["Principal 8\'", "Octave 4\'"]']
 OFF: Final = "off"
@@ -95,26 +94,36 @@ class Preset:
     stops: Names | None = None
     """Exactly these are drawn; couplers and tremulants may be named here too."""
     couplers: Names = ()
-    temperament: Annotated[str, _temperament, SETTING] = "original"
-    pitch: Annotated[float, number_in(380, 480), SETTING] = 440.0
-    transpose: Annotated[int, whole_in(-24, 24), SETTING] = 0
-    gain_db: Annotated[float, number_in(*GAIN_DB), SETTING] = 0.0
-    reverb: Annotated[str | None, _reverb, SETTING] = None
-    reverb_wet_db: Annotated[float, number_in(-40, 20), SETTING] = 0.0
-    """Relative to the room's own balance."""
-    reverb_decay_s: Annotated[float | None, number_in(0.2, 15), SETTING] = None
-    tremulant_rate_hz: Annotated[float | None, number_in(1, 12), SETTING] = None
-    tremulant_depth: Annotated[float, number_in(0, 3), SETTING] = 1.0
-    """A factor on the organ's own depth."""
-    tremulant_cents: Annotated[float, number_in(0, 50), SETTING] = 0.0
-    """Added to the swing in pitch of each tremulant that is not recorded."""
-    wind: Annotated[float | None, number_in(0, 3), SETTING] = None
-    """0 is steady and 1 natural."""
-    swell_darkening_db: Annotated[float, number_in(0, 24), SETTING] = 0.0
-    """What a closed box takes from the treble, beyond the organ's own."""
-    swell_inertia_s: Annotated[float, number_in(0, 2), SETTING] = 0.0
-    tail_limit_s: Annotated[float | None, number_in(0.2, 10), SETTING] = None
-    """Releases die away within this time."""
+    # fmt: off
+    temperament: Annotated[str, Parameter(
+        "Temperament", "tuning", type="choice", read_choice=_temperament)] = "original"
+    pitch: Annotated[float, Parameter("Pitch of a′", "tuning", 380, 480, "Hz")] = 440.0
+    transpose: Annotated[int, Parameter(
+        "Transpose", "tuning", -24, 24, "keys", type="whole", slider=(-12, 12))] = 0
+    gain_db: Annotated[float, Parameter(
+        "Gain", "level", -60, 24, "dB", step=0.5, slider=(-40, 12))] = 0.0
+    reverb: Annotated[str | None, Parameter(
+        "Room", "room", type="choice", read_choice=_reverb)] = None
+    reverb_wet_db: Annotated[float, Parameter(
+        "Room level", "room", -40, 20, "dB", step=0.5, slider=(-24, 12), needs="room")] = 0.0
+    reverb_decay_s: Annotated[float | None, Parameter(
+        "Decay", "room", 0.2, 15, "s", step=0.1, needs="built-in room")] = None
+    tremulant_rate_hz: Annotated[float | None, Parameter(
+        "Tremulant speed", "wind", 1, 12, "Hz", step=0.1, needs="synthetic tremulant")] = None
+    tremulant_depth: Annotated[float, Parameter(
+        "Tremulant depth", "wind", 0, 3, "times", step=0.1, needs="synthetic tremulant")] = 1.0
+    tremulant_cents: Annotated[float, Parameter(
+        "Tremulant pitch", "wind", 0, 50, "cents", step=0.5, needs="synthetic tremulant")] = 0.0
+    wind: Annotated[float | None, Parameter(
+        "Wind", "wind", 0, 3, "times", step=0.1, note="0 is steady, and 1 is natural.")] = None
+    swell_darkening_db: Annotated[float, Parameter(
+        "Box darkening", "wind", 0, 24, "dB", step=0.5, needs="box")] = 0.0
+    swell_inertia_s: Annotated[float, Parameter(
+        "Box inertia", "wind", 0, 2, "s", step=0.05, needs="box")] = 0.0
+    tail_limit_s: Annotated[float | None, Parameter(
+        "Longest tail", "room", 0.2, 10, "s", step=0.1, when_on=1.5,
+        note="Shortens the echo that was recorded with the pipes.")] = None
+    # fmt: on
     crescendo: Annotated[tuple[Names, ...], '[["Gedackt 8\'"], ["Principal 8\'"]]'] = ()
     """The stops that each step of the crescendo pedal adds to those of the steps before."""
     swell: Annotated[Mapping[str, DataByte], "{Swell = 64}"] = field(default_factory=dict)
@@ -135,8 +144,10 @@ class Preset:
     bindings: tuple[Binding, ...] = ()
 
 
-SETTINGS = tuple(
-    name
+PARAMETERS: dict[str, Parameter] = {
+    name: row
     for name, hint in get_type_hints(Preset, include_extras=True).items()
-    if SETTING in get_args(hint)
-)
+    for row in get_args(hint)
+    if isinstance(row, Parameter)
+}
+DEFAULTS = vars(Preset())

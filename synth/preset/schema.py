@@ -1,7 +1,7 @@
 """Presets as plain data, such as TOML and JSON hold, and back."""
 
 import dataclasses
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import cache
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
@@ -26,21 +26,27 @@ _KEYS = {key: hint for key, hint in _hints(Preset).items() if key not in ("chann
 
 def from_mapping(data: Mapping[str, Any], *, base: Preset = _DEFAULT) -> Preset:
     """`base`, with whatever `data` gives in place of its own. Raises `PresetError`."""
+    _refuse_newer(data)
+    _refuse_misplaced(dict(data))
     return dataclasses.replace(base, **changes_in(data))
+
+
+def _refuse_newer(data: object) -> None:
+    """Complain of a newer format's number, and not of the keys that are unknown here."""
+    for key, (value, where) in check.entries(data, (), '{"pitch": 440}').items():
+        if fold(key) == "format":
+            check_format(value, where)
 
 
 def changes_in(data: object) -> dict[str, Any]:
     """The fields that `data` names, with their values."""
-    # A newer format has keys unknown here, so its number is the thing to complain of.
-    for key, (value, where) in check.entries(data, (), '{"pitch": 440}').items():
-        if fold(key) == "format":
-            check_format(value, where)
+    _refuse_newer(data)
     changes: dict[str, Any] = {}
     for key, (value, where) in check.fields(data, (), ["format", *_KEYS, "midi"], "").items():
         if key == "midi":
             changes |= _midi(value, where)
         elif key != "format":
-            changes[key] = _read(_KEYS[key], value, where)
+            changes[key] = read_value(_KEYS[key], value, where)
     return changes
 
 
@@ -76,25 +82,26 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _read(hint: Any, value: Any, where: Where) -> Any:
-    """`value`, checked against a field's annotation."""
+def read_value(hint: Any, value: Any, where: Where) -> Any:
+    """Check `value` against a field's or an argument's annotation."""
     kind, *notes = get_args(hint) if get_origin(hint) is Annotated else (hint,)
     members, example = get_args(kind), next((n for n in notes if isinstance(n, str)), "")
     if value is None and NoneType in members:
         return None
+    if kind is Any:
+        return value
     if own := next(filter(callable, notes), None):
         return own(value, where)
     if NoneType in members:
-        return _read(members[0], value, where)
+        return read_value(members[0], value, where)
     if get_origin(kind) is Literal:
         return check.choice(value, where, members)
     if get_origin(kind) is tuple:
-        return tuple(_read(members[0], *item) for item in check.items(value, where, example))
+        return tuple(read_value(members[0], *item) for item in check.items(value, where, example))
     if get_origin(kind) is Mapping:
         table = check.entries(value, where, example)
-        _refuse_misplaced(table, but=("swell", "crescendo"))  # Boxes and pistons are called so.
         return {
-            _read(members[0], key, place): _read(members[1], member, place)
+            read_value(members[0], key, place): read_value(members[1], member, place)
             for key, (member, place) in table.items()
         }
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
@@ -114,30 +121,37 @@ def _whole_record(kind: type, value: object, where: Where, example: str) -> Any:
 def read_record(kind: type, value: object, where: Where, example: str) -> dict[str, Any]:
     """Those fields of the dataclass `kind` that the table `value` gives."""
     hints = _hints(kind)
-    given = _members(value, where, hints, example)
-    return {key: _read(hints[key], *member) for key, member in given.items()}
+    given = check.fields(value, where, hints, example)
+    return {key: read_value(hints[key], *member) for key, member in given.items()}
 
 
-def _members(
-    value: object, where: Where, known: Collection[str], example: str
-) -> dict[str, tuple[Any, Where]]:
-    _refuse_misplaced(check.entries(value, where, example), but=known)
-    return check.fields(value, where, known, example)
-
-
-def _refuse_misplaced(table: Mapping[str, tuple[Any, Where]], but: Collection[str]) -> None:
-    """TOML puts every key after a [heading] into its table, which is easy to overlook."""
-    for key, (_, where) in table.items():
-        if key in _KEYS and key not in but:
+def _refuse_misplaced(data: object, where: Where = ()) -> None:
+    """Catch a top-level key below a [heading], which TOML puts into that heading's table."""
+    members = enumerate(data) if isinstance(data, list) else ()
+    for key, value in data.items() if isinstance(data, dict) else members:
+        if where and _is_top_level(key, value):
             raise PresetError(
-                f"{key} does not belong in {check.label(where[:-1]).rstrip(',')}. "
+                f"{key} does not belong in {check.label(where).rstrip(',')}. "
                 "Move it above the first [heading].",
-                where,
+                (*where, key),
             )
+        if len(where) < 8:
+            _refuse_misplaced(value, (*where, key))
+
+
+def _is_top_level(key: str | int, value: object) -> bool:
+    """Its value tells, as a piston or a stop may have any name."""
+    if key not in _KEYS or key in ("swell", "crescendo"):  # Boxes and pistons are called so.
+        return False
+    try:
+        read_value(_KEYS[str(key)], value, ())
+    except PresetError:
+        return False
+    return True
 
 
 def _midi(value: object, where: Where) -> dict[str, Any]:
-    given = _members(value, where, ("channels", "split", "bind"), '{channels = {1 = "Great"}}')
+    given = check.fields(value, where, ("channels", "split", "bind"), '{channels = {1 = "Great"}}')
     changes: dict[str, Any] = {}
     if "channels" in given:
         changes["channels"] = _channels(*given["channels"])

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from synth.control.commands import Caller, NotTrustedError
 from synth.hosts import shortcut as installer
-from synth.hosts.web.commands.hands import Hands, NotTrustedError
-from synth.hosts.web.commands.shortcut import shortcut as web_command
+from synth.hosts.device.commands import shortcut as web_command
 from synth.system.shortcuts import linux, macos
 
 AWKWARD = "Orgel à 100% $HOME \"a\" 'b' `c` \\ d=e"
@@ -78,11 +78,11 @@ def test_it_replaces_only_its_own(desktop, tmp_path):
 
 def test_only_a_trusted_page_makes_one(desktop):
     said = []
-    loft = SimpleNamespace(notify=said.append)
+    live = SimpleNamespace(notify=said.append)
     with pytest.raises(NotTrustedError):
-        web_command(Hands(loft, "tablet"))
+        web_command(Caller(live, "tablet"))
     assert not list(desktop.iterdir())
-    web_command(Hands(loft, "page", trusted=True))
+    web_command(Caller(live, "page", trusted=True))
     assert str(next(desktop.iterdir())) in said[0]
 
 

@@ -12,7 +12,7 @@ from synth.memory.organ_memory import OrganMemory
 from synth.preset.file import write_preset
 from synth.preset.model import Preset, Tone, Voicing
 from tests.making import OrganFile, numbered, write_package, write_pipe
-from tests.sessions import start
+from tests.sessions import do, start
 
 
 @pytest.fixture(autouse=True)
@@ -87,9 +87,9 @@ def test_banks_and_the_sequencer_play_as_they_were_set(organ):
     assert after(registration.press, "Soft") == full
     assert after(registration.press, "2") == full
     assert after(registration.press, "3") == set()
-    session.combinations.choose_level(2)
+    do(session, "level", level=2)
     assert after(registration.press, "12") == {"Flute"}
-    session.combinations.use_service("GrandOrgue sequencer")
+    do(session, "service", name="GrandOrgue sequencer")
     assert [step.label for step in session.combinations.service.steps] == ["001", "999"]
     assert [after(registration.step, 1) for _ in range(2)] == [{"Flute"}, full]
 

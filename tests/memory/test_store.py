@@ -7,6 +7,7 @@ import pytest
 
 from synth.memory.console_memory import ConsoleMemory
 from synth.resources import Resources
+from tests.jack import eventually
 from tests.making import write_pipe
 from tests.sessions import hear, said, start
 
@@ -15,23 +16,25 @@ def own_files(home):
     return list(home.rglob("*.json"))
 
 
-@pytest.mark.parametrize("damage", ["", "{", '{"format": 1, "levels": 7, "organs": 7, "step": []}'])
+@pytest.mark.parametrize(
+    "damage", ["", "{", '{"format": 1, "levels": 7, "organs": 7, "changes": 7, "step": []}']
+)
 def test_damaged_files_are_set_aside_and_the_last_good_ones_return(own_home, damage):
     session, type_ = start()
     type_("only Oboe", "set 1", "learn cancel")
     hear(session, "c009")
-    start()
+    session.live.close()
     files = own_files(own_home)
     assert all(json.loads(path.read_text())["format"] == 1 for path in files)
     for path in files:
         path.write_text(damage)
     session, _ = start()
-    assert said(session).count("set aside") == len(files) == 4
+    assert said(session).count("set aside") == len(files) == 5
     assert (session.preset.pistons, len(session.instrument.mapping.learned)) == (
         {"1": ("Oboe 8'",)},
         1,
     )
-    assert [path.read_text() for path in own_home.rglob("*-damaged-1.json")] == [damage] * 4
+    assert [path.read_text() for path in own_home.rglob("*-damaged-1.json")] == [damage] * 5
 
 
 def test_a_console_stored_before_it_had_resources_keeps_everything(own_home):
@@ -76,7 +79,7 @@ def test_a_home_that_cannot_be_written_is_reported_and_the_organ_plays(own_home,
     session, type_ = start()
     type_("only Oboe", "set 1", "cancel", "piston 1", "pitch 415")
     assert session.preset.stops == ("Oboe 8'",)
-    assert "Changes last only until" in said(session)
+    assert "changes are not saved" in said(session)
 
 
 def test_a_file_that_is_damaged_while_the_organ_plays_is_written_again(own_home):
@@ -84,5 +87,5 @@ def test_a_file_that_is_damaged_while_the_organ_plays_is_written_again(own_home)
     type_("learn cancel")
     hear(session, "c009")
     (own_home / "console.json").write_text("oops")
-    session.console_memory.refresh()
+    eventually(lambda: "set aside" in said(session))
     assert len(start()[0].instrument.mapping.learned) == 1

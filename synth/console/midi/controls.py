@@ -18,7 +18,7 @@ from synth.preset.bindings import Action, Binding
 IGNORED = "ignored"
 
 
-class Errand(NamedTuple):
+class Request(NamedTuple):
     """What a console cannot do by itself, and asks of the instrument or its host."""
 
     action: Action
@@ -30,10 +30,10 @@ class Controls:
     def __init__(self, console: Console, seating: Seating) -> None:
         self._console, self._seating = console, seating
         self.lamps = Lamps(self._state_of)
-        self.errands: deque[Errand] = deque(maxlen=256)
+        self.requests: deque[Request] = deque(maxlen=256)
         self.refusals: deque[str] = deque(maxlen=8)
         self.lit: dict[tuple[Action, str], bool] = {}
-        """The lamps of those errands, as the host sets them."""
+        """The lamps of those requests, as the host sets them."""
         self.shoes: dict[int, str] = {}
         """The device that last moved each swell box."""
         self._switches: dict[Hashable, Switch] = defaultdict(Switch)
@@ -109,7 +109,7 @@ class Controls:
         elif route.binding.action == "crescendo":
             self._console.registration.set_crescendo(position)
         else:
-            self.errands.append(Errand(route.binding.action, "", position))
+            self.requests.append(Request(route.binding.action, route.name, position))
 
     def _push(self, route: Route, signal: Signal) -> None:
         action, registration = route.binding.action, self._console.registration
@@ -126,7 +126,7 @@ class Controls:
         elif action == "keyboard":
             self._seating.switch(*route.targets)
         elif action != "piston":
-            self.errands.append(Errand(action, route.name))
+            self.requests.append(Request(action, route.name))
         elif not route.binding.target:
             for name in registration.generals[signal.number : signal.number + 1]:
                 registration.press(name)

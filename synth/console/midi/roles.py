@@ -49,7 +49,7 @@ def role_of_piston(console: Console, name: str) -> str | None:
     if name in registration.generals:
         role = f"{GENERAL} {name if name.isdecimal() else registration.generals.index(name) + 1}"
     else:
-        division = registration.pistons[name].division
+        division = registration.piston_for(name).division
         role = f"{role_of(console.organ, division)} {name.split()[-1]}"
     return role if is_role(role) and piston_by_role(console, role) == name else None
 

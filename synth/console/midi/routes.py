@@ -11,13 +11,19 @@ from synth.console.midi import roles
 from synth.console.midi.contacts import Contact, contacts_for
 from synth.console.midi.signals import Signal
 from synth.errors import WindchestError
-from synth.organ.names import fold
+from synth.organ.names import fold, suggestion
 from synth.organ.temperament_names import canonical_temperament, is_scala_path
 from synth.preset.bindings import Binding
+from synth.preset.model import PARAMETERS
 
 STEPS = {"up": 1, "next": 1, "down": -1, "previous": -1}
 """Targets that move a setting on from where it is."""
-_NUMBERS = {"transpose": range(-24, 25), "gain": range(-60, 25), "level": range(1, 1000)}
+DIALS = {name: row for name, row in PARAMETERS.items() if row.type != "choice"}
+"""The settings that a dial or a pedal can move."""
+_NUMBERS = {"level": range(1, 1000)} | {
+    action: range(int(DIALS[name].low), int(DIALS[name].high) + 1)
+    for action, name in (("transpose", "transpose"), ("gain", "gain_db"))
+}
 
 
 class Route(NamedTuple):
@@ -59,6 +65,8 @@ def route_for(console: Console, binding: Binding) -> Route:
 
 def _check_setting(binding: Binding) -> None:
     action, name = binding.action, binding.target
+    if action == "setting" and name not in DIALS:
+        raise WindchestError(f'No dial can move "{name[:40]}". {suggestion(name, DIALS)}')
     if fold(name) in STEPS or binding.is_shoe:
         return
     if allowed := _NUMBERS.get(action):

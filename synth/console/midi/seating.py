@@ -14,6 +14,11 @@ Player = tuple[str, int]
 _WHOLE_KEYBOARD = Binding("keys")
 
 
+def is_split(binding: Binding) -> bool:
+    """Tell whether it takes only a part of a keyboard."""
+    return binding.action == "keys" and (binding.lowest, binding.highest) != (0, 127)
+
+
 class Twins:
     """Notices a keyboard that arrives by two routes: no two hands go down and up so exactly."""
 
@@ -47,7 +52,10 @@ class Twins:
 
 
 class Seating:
-    """Learned keyboards come before a preset's, and those before its channels."""
+    """Learned keyboards come before a preset's, and those before its channels.
+
+    But a preset's split takes the keyboard that it names, or else that of the main manual.
+    """
 
     def __init__(self, console: Console) -> None:
         self._console = console
@@ -62,12 +70,17 @@ class Seating:
         return {*self.channels.values(), *own}
 
     def _own_routes(self, device: str, channel: int) -> list[Route]:
-        for board in self.boards:
-            heard = (route for route in board.keyboards if route.hears(device))
-            if own := [route for route in heard if route.binding.channel in (None, channel)]:
-                return own
+        learned, presets = (
+            [r for r in board.keyboards if r.hears(device) and r.binding.channel in (None, channel)]
+            for board in self.boards
+        )
+        is_main = any(route.targets == [self._console.main_manual] for route in learned)
+        split = [route.binding for route in presets if is_split(route.binding)]
+        if any(is_main or half.device or half.channel for half in split):
+            return presets
         division = self.channels.get(channel)
-        return [] if division is None else [Route(_WHOLE_KEYBOARD, [division])]
+        by_channel = [] if division is None else [Route(_WHOLE_KEYBOARD, [division])]
+        return learned or presets or by_channel
 
     def has_keyboard(self, player: Player) -> bool:
         return bool(self._own_routes(*player))

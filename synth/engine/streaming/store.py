@@ -140,7 +140,8 @@ class PageStore:
         fill(record["requests"], pages=arena.zeros(count, np.int32))
         fill(record["heads"], pages=arena.copy(heads[::-1], np.int32), left=len(heads))
         self._readers = _Readers(records, arena, disk)
-        weakref.finalize(self, self._readers.stop)
+        self.close = weakref.finalize(self, self._readers.stop)
+        """Ends its threads."""
 
     def wait_to_start(self) -> None:
         self.wait_for_heads(self._disk.first_heads)

@@ -6,19 +6,40 @@ import psutil
 
 from synth.console.midi.roles import divisions_by_role
 from synth.console.voicing import keys_with_pipes
+from synth.control.saving import SAVE_GROUPS
+from synth.control.session import Session
 from synth.engine.crew.helpers import chosen_threads
 from synth.engine.rooms.building import ACOUSTICS
 from synth.errors import Alert
-from synth.hosts.live.session import Session
-from synth.instrument.adjusting import TEMPERAMENT_NAMES
+from synth.instrument.adjusting import CHOICES, TEMPERAMENT_NAMES
 from synth.instrument.outputs import perspective_parts
 from synth.instrument.room import NO_ROOM
 from synth.organ.engraving import faces
+from synth.preset.model import DEFAULTS, PARAMETERS
+from synth.preset.parameters import GROUPS, Parameter
 from synth.resources import THREADS
+
+CHOICE_LABELS = {
+    "meantone": "Quarter-comma meantone",
+    "werckmeister3": "Werckmeister III",
+    "kirnberger3": "Kirnberger III",
+    "young": "Young II",
+}
+
+
+def _parameter(name: str, row: Parameter) -> dict[str, Any]:
+    shown = "label", "group", "type", "unit", "low", "high", "step", "note", "when_on"
+    labels = {own: CHOICE_LABELS.get(own, own.capitalize()) for own in CHOICES.get(name, ())}
+    return {field: getattr(row, field) for field in shown} | {
+        "name": name,
+        "slider": row.travel,
+        "default": DEFAULTS[name],
+        "choices": [{"value": value, "label": label} for value, label in labels.items()],
+    }
 
 
 def describe(session: Session) -> dict[str, Any]:
-    console = session.instrument.console
+    console = session.console
     organ, stoplist = console.organ, console.stoplist
     added = console.registration.known_of(session.memory.content.added_couplers)
     shown = [n for n in range(len(stoplist.knobs)) if n not in stoplist.spare or n in added]
@@ -60,6 +81,10 @@ def describe(session: Session) -> dict[str, Any]:
         "unloaded": console.mixer.unloaded,
         "warnings": warnings,
         "alerts": [warning for warning in warnings if isinstance(warning, Alert)],
+        "parameters": [_parameter(name, row) for name, row in PARAMETERS.items()],
+        "groups": [{"name": name, "label": group.label} for name, group in GROUPS.items()],
+        "save_groups": list(SAVE_GROUPS),
+        "own_pitch": round(session.instrument.own_pitch_hz, 1),
         "temperaments": TEMPERAMENT_NAMES,
         "rooms": {NO_ROOM: 0} | {name: room.decay_s for name, room in ACOUSTICS.items()},
         "own_room": organ.room,

@@ -3,21 +3,22 @@
 import asyncio
 import itertools
 import time
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
+from synth.control.commands import Caller, find_command, run
+from synth.control.commands.playing import leave
+from synth.control.live_organ import LiveOrgan
 from synth.errors import WindchestError
-from synth.hosts.live.loft import Loft
-from synth.hosts.web.commands import prepare, read_message
-from synth.hosts.web.commands.hands import COMMANDS, Hands
-from synth.hosts.web.commands.playing import leave
 from synth.hosts.web.listings import watched_lists
-from synth.hosts.web.state import State, encode
+from synth.hosts.web.messages import encode, read_message
+from synth.hosts.web.state import State
 from synth.preset import values as check
+from synth.supervision import guarded, report_fault
 
 TICK_S = 1 / 30
 METER_TICKS = 3
@@ -33,34 +34,40 @@ TRY_AGAIN_LATER = 1013
 
 
 class Hub:
-    """Lives on the server's event loop. Slow commands take turns on `worker`."""
+    """For the server's event loop."""
 
-    def __init__(self, loft: Loft, worker: Executor) -> None:
-        self.loft, self._worker = loft, worker
-        self.state = State(loft)
+    def __init__(self, live: LiveOrgan) -> None:
+        self.live, self.state = live, State(live)
         self._pages: set[Page] = set()
 
     async def organ_loaded(self) -> None:
-        while self.loft.loading and not self.loft.session:
+        while self.live.is_between_organs:
             await asyncio.sleep(TICK_S)
 
-    async def run(self, command: str, work: Callable[[], None]) -> None:
-        if COMMANDS[command].is_slow:
-            await self.run_slowly(work)
-            if self._pages:
-                await self._list()
-        else:
-            work()
+    async def run(self, caller: Caller, name: str, fields: Mapping[str, Any]) -> None:
+        """Run a command to its end. Whatever goes wrong raises `WindchestError`."""
+        await self.outcome_of(lambda: run(caller, name, fields))
+        if self._pages and not find_command(caller, name).is_quick:
+            await self.refresh()
 
-    async def run_slowly(self, work: Callable[[], None]) -> None:
+    async def outcome_of(self, begin: Callable[[], Future[None]]) -> None:
         try:
-            await asyncio.get_running_loop().run_in_executor(self._worker, work)
-        except OSError as error:
+            outcome = begin()
+            # A script may send `save` and hang up at once.
+            outcome.result() if outcome.done() else await asyncio.shield(
+                asyncio.wrap_future(outcome)
+            )
+        except WindchestError:
+            raise
+        except Exception as error:
+            if not isinstance(error, OSError):
+                report_fault("a command", error)
             raise WindchestError(f"That failed: {error}") from error
 
     async def _list(self) -> None:
-        for name, value in (await asyncio.to_thread(watched_lists, self.loft)).items():
-            self.state.put(name, value)
+        with guarded("listing presets and organs"):
+            for name, value in (await asyncio.to_thread(watched_lists, self.live)).items():
+                self.state.put(name, value)
 
     async def refresh(self) -> None:
         await self._list()
@@ -74,7 +81,8 @@ class Hub:
         for tick in itertools.count():
             await asyncio.sleep(TICK_S)
             if self._pages:
-                self.state.read(meters=tick % METER_TICKS == 0)
+                with guarded("the page's state"):
+                    self.state.read(meters=tick % METER_TICKS == 0)
                 now = {**self.state.fields, "organ": self.state.organ}
                 if told != now or tick % round(HEARTBEAT_S / TICK_S) == 0:
                     told = now
@@ -105,10 +113,10 @@ class Page:
 
     def __init__(self, hub: Hub, socket: WebSocket) -> None:
         self._hub, self._socket = hub, socket
-        self._hands = Hands(hub.loft, self, socket.scope["trusted"])
+        self._caller = Caller(hub.live, self, socket.scope["trusted"])
         self._organ = ""
         self._known: dict[str, str] = {}
-        self._waiting: asyncio.Queue[tuple[str, Callable[[], None], Any] | None] = asyncio.Queue()
+        self._waiting: asyncio.Queue[tuple[str, dict[str, Any], Any] | None] = asyncio.Queue()
         self._unfinished = 0
         self.stale = asyncio.Event()
 
@@ -124,7 +132,7 @@ class Page:
                 done, _ = await asyncio.wait([working, *tasks], return_when=asyncio.FIRST_COMPLETED)
                 done.pop().result()
         finally:
-            leave(self._hands)
+            leave(self._caller)
             for task in tasks:
                 task.cancel()
             self._waiting.put_nowait(None)  # A script may send `save` and hang up at once.
@@ -142,7 +150,7 @@ class Page:
         state, organ = self._hub.state, ""
         if state.organ != self._organ:
             self._organ, self._known, organ = state.organ, {}, f'"organ":{state.organ},'
-        news, self._known = state.since(self._known, self._hands.trusted), dict(state.fields)
+        news, self._known = state.since(self._known, self._caller.trusted), dict(state.fields)
         return f'{{{organ}"state":{news}}}'
 
     async def _tell(self) -> None:
@@ -155,13 +163,14 @@ class Page:
         if reply := reply | ({"error": str(error)} if error else {}):
             await self._send(encode(reply))
 
-    async def _obey(self, command: str, work: Callable[[], None], number: int | None) -> None:
+    async def _obey(self, command: str, fields: dict[str, Any], number: int | None) -> None:
         try:
-            await self._hub.run(command, work)
+            await self._hub.run(self._caller, command, fields)
         except WindchestError as error:
-            await self._reply(number, error)
-        else:
-            await self._reply(number)
+            return await self._reply(number, error)
+        if number is not None and not find_command(self._caller, command).is_quick:
+            await self._send(self._news())  # So that the answer finds its effect shown.
+        return await self._reply(number)
 
     async def _work(self) -> None:
         while job := await self._waiting.get():
@@ -177,13 +186,14 @@ class Page:
                 raise check.wrong(fields["id"], ("id",), "Give a whole number.")
             number = fields.pop("id", None)
             command = fields.pop("do", None)
-            work = prepare(self._hands, command, fields)
-            # Commands keep their order, except that keys and panic wait for nothing.
-            if command in ("key", "panic") or not (self._unfinished or COMMANDS[command].is_slow):
-                await self._obey(command, work, number)
+            is_quick = find_command(self._caller, command).is_quick
+            must_wait = self._unfinished or not is_quick or self._hub.live.is_between_organs
+            # Commands keep their order, except that these wait for no other.
+            if command in ("key", "panic", "quit") or not must_wait:
+                await self._obey(command, fields, number)
             elif self._unfinished < MAX_WAITING:
                 self._unfinished += 1
-                self._waiting.put_nowait((command, work, number))
+                self._waiting.put_nowait((command, fields, number))
             else:
                 raise WindchestError(f"{MAX_WAITING} commands are waiting already. Send fewer.")
         except WindchestError as error:

@@ -3,6 +3,7 @@
 import asyncio
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +13,19 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
+from synth.control.commands import COMMANDS, Caller, NotTrustedError
+from synth.control.commands.music import open_file
+from synth.control.commands.organs import pasted_path
+from synth.control.recordings import find_recording
 from synth.errors import WindchestError
-from synth.hosts.live.deck import find_recording
+from synth.hosts.device import commands  # noqa: F401
 from synth.hosts.web import listings
-from synth.hosts.web.commands import MAX_MESSAGE_BYTES, prepare, read_message
-from synth.hosts.web.commands.computer import a_path, open_file
-from synth.hosts.web.commands.hands import COMMANDS, Hands, NotTrustedError
 from synth.hosts.web.guard import PUBLIC
 from synth.hosts.web.hub import Hub
-from synth.hosts.web.state import encode
+from synth.hosts.web.messages import MAX_MESSAGE_BYTES, encode, read_message
 
 MAX_UPLOAD_BYTES = 4 << 20
+TOO_LARGE = "That file is over 4 MB, which is too large for a MIDI file. Choose a .mid file."
 RECORDING_TYPES = {".wav": "audio/wav", ".flac": "audio/flac", ".mid": "audio/midi"}
 PAGE = Path(__file__).with_name("page")
 # Not left to `mimetypes`: some Windows machines call a script plain text, which browsers refuse.
@@ -54,12 +57,14 @@ async def _refuse(request: Request, error: Exception) -> Response:
     return response
 
 
-async def _body(request: Request, most_bytes: int) -> bytes:
+async def _body(request: Request, most_bytes: int, refusal: str = "") -> bytes:
     body = b""
     async for piece in request.stream():
         body += piece
         if len(body) > most_bytes:
-            raise HTTPException(413, f"This is too long. Send at most {most_bytes} bytes.")
+            raise HTTPException(
+                413, refusal or f"This is too long. Send at most {most_bytes} bytes."
+            )
     return body
 
 
@@ -74,8 +79,8 @@ def _file_route(address: str, path: Path) -> Route:
 
 
 def application(hub: Hub) -> Starlette:
-    def hands(request: Request) -> Hands:
-        return Hands(hub.loft, SCRIPTS, request.scope["trusted"])
+    def caller(request: Request) -> Caller:
+        return Caller(hub.live, SCRIPTS, request.scope["trusted"])
 
     async def organ(request: Request) -> Response:
         await hub.organ_loaded()
@@ -85,25 +90,24 @@ def application(hub: Hub) -> Starlette:
     async def state(request: Request) -> Response:
         await hub.organ_loaded()
         await hub.refresh()
-        return _json(hub.state.since({}, hands(request).trusted))
+        return _json(hub.state.since({}, caller(request).trusted))
 
     async def command(request: Request) -> Response:
         name = request.scope["path"].rpartition("/")[2]
         fields = read_message(await _body(request, MAX_MESSAGE_BYTES) or "{}")
-        if name != "quit":
-            await hub.organ_loaded()
-        await hub.run(name, prepare(hands(request), name, fields))
+        await hub.run(caller(request), name, fields)
         return _json("{}")
 
     async def monitor(request: Request) -> Response:
-        heard = hands(request).session.instrument.mapping.heard.copy()
+        await hub.organ_loaded()
+        heard = caller(request).session.instrument.mapping.heard.copy()
         rows = [own._asdict() | {"data": bytes(own.data).hex(" ").upper()} for own in heard]
         return _json(encode(rows))
 
     async def folder(request: Request) -> Response:
-        hands(request).require_trust()
+        caller(request).require_trust()
         path = read_message(await _body(request, MAX_MESSAGE_BYTES) or "{}").get("path")
-        return _json(encode(await asyncio.to_thread(listings.folder, path and a_path(path))))
+        return _json(encode(await asyncio.to_thread(listings.folder, path and pasted_path(path))))
 
     async def recording(request: Request) -> Response:
         path = await asyncio.to_thread(find_recording, request.path_params["name"])
@@ -112,36 +116,37 @@ def application(hub: Hub) -> Starlette:
         )
 
     async def upload(request: Request) -> Response:
-        content = await _body(request, MAX_UPLOAD_BYTES)
+        content = await _body(request, MAX_UPLOAD_BYTES, TOO_LARGE)
         name = request.query_params.get("name", "")[:200] or "The MIDI file"
-        await hub.organ_loaded()
-        await hub.run_slowly(lambda: _open_upload(hands(request), content, name))
+        job = partial(_open_upload, caller(request), content, name)
+        await hub.outcome_of(lambda: hub.live.submit(job))
         return _json("{}")
 
     def listing(make: Callable[[], Any]) -> Callable[[Request], Response]:
         return lambda request: _json(encode(make()))  # Starlette gives it a thread.
 
     files = [path for path in PAGE.rglob("*") if path.suffix in TYPES.keys() - {".html"}]
+    web_commands = [name for name, own in COMMANDS.items() if not own.terminal_only]
     routes = [
         _file_route("/", PAGE / "index.html"),
         Route("/api/organ", organ),
         Route("/api/state", state),
         Route("/api/monitor", monitor),
-        Route("/api/devices", listing(lambda: listings.devices(hub.loft))),
+        Route("/api/devices", listing(lambda: listings.devices(hub.live))),
         Route("/api/recordings", listing(listings.recorded)),
         Route("/api/recordings/{name}", recording),
         Route("/api/folder", folder, methods=["POST"]),
         Route("/api/upload", upload, methods=["POST"]),
         WebSocketRoute("/api/socket", hub.attend),
-        *(Route(f"/api/{name}", command, methods=["POST"]) for name in COMMANDS),
+        *(Route(f"/api/{name}", command, methods=["POST"]) for name in web_commands),
         *(_file_route(PUBLIC + path.relative_to(PAGE).as_posix(), path) for path in files),
     ]
     refusals = {HTTPException: _refuse, WindchestError: _refuse}
     return Starlette(routes=routes, exception_handlers=refusals)
 
 
-def _open_upload(hands: Hands, content: bytes, name: str) -> None:
+def _open_upload(caller: Caller, content: bytes, name: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "piece.mid")
         path.write_bytes(content)
-        open_file(hands, path, name)
+        open_file(caller, path, name)

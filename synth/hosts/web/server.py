@@ -3,16 +3,15 @@
 import asyncio
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import uvicorn
 
-from synth.hosts.live.loft import Loft
+from synth.control.live_organ import LiveOrgan
 from synth.hosts.web.address import Listener
-from synth.hosts.web.commands import MAX_MESSAGE_BYTES
 from synth.hosts.web.guard import Guard
 from synth.hosts.web.hub import Hub
+from synth.hosts.web.messages import MAX_MESSAGE_BYTES
 from synth.hosts.web.routes import application
 
 PING_S, PONG_S = 1.0, 3.0
@@ -20,10 +19,9 @@ PING_S, PONG_S = 1.0, 3.0
 
 
 @contextmanager
-def serving(loft: Loft, listener: Listener) -> Iterator[str]:
+def serving(live: LiveOrgan, listener: Listener) -> Iterator[str]:
     """Serve the console from a thread of its own. Yields the address to open."""
-    worker = ThreadPoolExecutor(1, "web-worker")
-    hub = Hub(loft, worker)
+    hub = Hub(live)
     config = uvicorn.Config(
         Guard(application(hub), listener),
         interface="asgi3",
@@ -54,4 +52,3 @@ def serving(loft: Loft, listener: Listener) -> Iterator[str]:
     finally:
         server.should_exit = server.force_exit = True
         thread.join(3)
-        worker.shutdown(cancel_futures=True)

@@ -1,6 +1,5 @@
 """The organ's state as JSON, made once however many are watching."""
 
-import json
 import math
 import weakref
 from collections.abc import Callable
@@ -9,31 +8,29 @@ from typing import Any
 from synth.console.console import Console
 from synth.console.midi.routes import serves_any_organ
 from synth.console.voicing import by_knob
+from synth.control import overview
+from synth.control.learned import spelled_out
+from synth.control.live_organ import LiveOrgan
+from synth.control.session import Session
 from synth.engine.streaming.store import TROUBLES
-from synth.hosts.live.learned import spelled_out
-from synth.hosts.live.loft import Loft
-from synth.hosts.live.session import Session
+from synth.hosts.device.hardware import Hardware
 from synth.hosts.web.description import describe
+from synth.hosts.web.messages import encode
 from synth.instrument.outputs import label
 from synth.organ.model import Piston
 from synth.preset.library import preset_name
-from synth.preset.model import SETTINGS
+from synth.preset.model import PARAMETERS
 from synth.preset.outputs import OutputTable, groups
 from synth.preset.schema import plain
 
 SILENCE_DB = -90.0
 
 
-def encode(value: Any) -> str:
-    """In ASCII, so that a file name with stray bytes in it can still be sent."""
-    return json.dumps(value, separators=(",", ":"))
-
-
 class State:
     """For one thread. Each field is encoded again only when what it is made from has changed."""
 
-    def __init__(self, loft: Loft) -> None:
-        self._loft = loft
+    def __init__(self, live: LiveOrgan) -> None:
+        self._live = live
         self._sources: dict[str, Any] = {}
         self._described: tuple[weakref.ref[Session], Any] | None = None
         self.organ = ""
@@ -52,8 +49,8 @@ class State:
         return "{" + ",".join(news) + "}"
 
     def read(self, *, meters: bool) -> None:
-        self._read_loft()
-        if session := self._loft.session:
+        self._read_live()
+        if session := self._live.session:
             described = weakref.ref(session), session.memory.content.added_couplers
             if described != self._described:
                 self._described, self.organ = described, encode(describe(session))
@@ -64,21 +61,24 @@ class State:
             if meters or "meters" not in self._sources:
                 self._read_meters(session)
 
-    def _read_loft(self) -> None:
-        loft, put = self._loft, self.put
-        output, memory, latency_s = loft.output, loft.memory.content, loft.latency_s
-        put("loading", loft.loading, lambda loading: loading and loading._asdict())
+    def _read_live(self) -> None:
+        live, put = self._live, self.put
+        put("loading", live.loading, lambda loading: loading and loading._asdict())
         put(
             "notices",
-            list(loft.notify.latest),
+            list(live.notify.latest),
             lambda all_: [{"number": n, "text": text} for n, text in all_],
         )
-        put("midi_outputs", list(dict.fromkeys([*memory.midi_outputs, *loft.lamps.devices])))
-        put("resources", {**vars(loft.resources), "fixed": list(loft.fixed.chosen)})
-        if output:
+        put("resources", {**vars(live.resources), "fixed": list(live.options.resources.chosen)})
+        put("problems", overview.problems(live))
+        hardware = live.devices if isinstance(live.devices, Hardware) else None
+        lamps, memory = hardware.lamps.devices if hardware else (), live.memory.content
+        put("midi_outputs", list(dict.fromkeys([*memory.midi_outputs, *lamps])))
+        if hardware and (output := hardware.output):
+            latency_s = hardware.latency_s
             put("audio_connected", output.connected)
             audio = {
-                "device": loft.device_name,
+                "device": hardware.device_name,
                 "playing_on": output.device.selector
                 if output.device and output.connected
                 else None,
@@ -93,12 +93,12 @@ class State:
             put("loudspeakers", {**channels, "warning": output.warning})
 
     def _read_console(self, session: Session) -> None:
-        console, put = session.instrument.console, self.put
+        console, put = session.console, self.put
         registration, stoplist = console.registration, console.stoplist
         with session.lock:  # MIDI waits meanwhile, so only copy.
             held, swell = tuple(console.keyboards.held), tuple(console.swell)
             shown, engaged = registration.shown, registration.engaged
-            pistons, last = registration.pistons, registration.last_piston
+            pistons, last = registration.pistons, registration.source
             settings, levels = session.instrument.settings, console.mixer.shown()
             press, comparison = console.last_press, console.comparison
             reached = console.reached_from(press[1]) if press else []
@@ -118,12 +118,15 @@ class State:
             lambda _: [_piston(console, own) for own in pistons.values()],
         )
         put("set", registration.setting)
-        put("settings", settings, lambda _: {name: getattr(settings, name) for name in SETTINGS})
+        put("settings", settings, lambda _: {name: getattr(settings, name) for name in PARAMETERS})
         put("voicing", settings.voicing, lambda table: _voicing(console, table))
+        put("covers", overview.covers(session))
+        put("usual", overview.usual(session))
+        put("unavailable", overview.unavailable(session) | _fixed_block(self._live))
         put("comparing", [stoplist.labels[n] for n in comparison.knobs] if comparison else [])
         put("last_key", press, lambda _: press and {"count": press[0], "reached": reached})
-        put("preset", session.settings.preset_path, lambda path: path and preset_name(path))
-        put("recording", [recorder.path.name for recorder in session.deck.recorders])
+        put("preset", session.presets.path, lambda path: path and preset_name(path))
+        put("recording", [recorder.path.name for recorder in session.recordings.running])
 
     def _read_midi(self, session: Session) -> None:
         mapping, put = session.instrument.mapping, self.put
@@ -132,7 +135,7 @@ class State:
         put("learning", asked if lesson and not lesson.binding else None)
         put("showing", asked if lesson and lesson.binding and lesson.wants_more else None)
         put("learned", mapping.learned, _learned)
-        put("midi_devices", list(session.midi_devices))
+        put("midi_devices", list(self._live.devices.midi_inputs))
         put("offers", session.learned.offers, lambda offers: [own._asdict() for own in offers])
         put("stand_ins", mapping.stand_ins)
         divisions = range(len(session.instrument.organ.divisions))
@@ -140,10 +143,12 @@ class State:
 
     def _read_memory(self, session: Session) -> None:
         memory, combinations, put = session.memory, session.combinations, self.put
-        service, step = combinations.service, session.instrument.console.registration.service_step
+        service, registration = combinations.service, session.console.registration
+        changes = session.live.history.on(memory.name)
         put("level", combinations.level)
         put("levels", memory.content.levels, lambda _: _levels(memory.levels.used))
-        put("can_undo", memory.levels.can_undo)
+        put("can_undo", any(change.is_setting for change in changes))
+        put("changes", [{"number": own.number, "text": own.text} for own in changes])
         put("services", memory.content.services, lambda _: [own.name for own in memory.services])
         put(
             "service",
@@ -152,7 +157,8 @@ class State:
                 service and {"name": service.name, "steps": [own.label for own in service.steps]}
             ),
         )
-        put("step", step)
+        put("step", registration.step_drawn)
+        put("place", registration.place)
 
     def _read_meters(self, session: Session) -> None:
         stream, piece, store = session.stream, session.piece, session.instrument.store
@@ -171,14 +177,21 @@ class State:
         self.put("disk", store and {"trouble": trouble, "advice": trouble and TROUBLES[trouble]})
         played = piece and {
             "name": piece.name,
-            "length_s": round(piece.length_s, 1),
-            "position_s": round(min(piece.position_s, piece.length_s), 1),
-            "playing": piece.playing,
-            "tempo": piece.tempo,
+            "length_s": round(length_s := piece.player.programme.length_s, 1),
+            "position_s": round(min(piece.player.position_s, length_s), 1),
+            "playing": piece.player.playing,
+            "tempo": piece.player.tempo,
             "parts": piece.parts,
-            "muted": sorted(piece.muted),
+            "muted": sorted(piece.player.muted),
+            "remarks": piece.player.programme.remarks,
         }
         self.put("piece", played)
+
+
+def _fixed_block(live: LiveOrgan) -> dict[str, str]:
+    output = live.devices.output if isinstance(live.devices, Hardware) else None
+    is_jack = output and output.device and output.device.interface == "JACK"
+    return {"block": "JACK sets the buffer. Change it in JACK's own settings."} if is_jack else {}
 
 
 def _keys(console: Console, held: Any) -> list[list[int]]:

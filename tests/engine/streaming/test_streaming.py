@@ -9,10 +9,10 @@ import pytest
 
 from synth import Synth, WindchestError
 from synth.bank import cache, loading
+from synth.control.stream import Outlet, Stream
 from synth.engine.constants import SPAN
 from synth.engine.streaming import store
 from synth.engine.streaming.records import READY
-from synth.hosts.live.stream import Outlet, Stream
 from synth.sets.reading import read_organ
 from synth.system import system
 from tests.listening import RATE, amplitude_at, between, click_db

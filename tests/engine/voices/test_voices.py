@@ -104,7 +104,7 @@ def test_all_sound_off_cuts_tails_without_a_click(tmp_path):
 
 
 def test_tails_are_shed_when_the_callback_cannot_keep_up(tmp_path):
-    from synth.hosts.live.stream import Stream
+    from synth.control.stream import Stream
 
     ringing_pipes(tmp_path, 10)
     organ = raw_organ(tmp_path)

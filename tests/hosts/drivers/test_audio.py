@@ -7,11 +7,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from synth.control.stream import Stream
 from synth.errors import WindchestError
+from synth.hosts.device.output import Output
 from synth.hosts.drivers.audio import portaudio
 from synth.hosts.drivers.audio.devices import find_device, output_devices
-from synth.hosts.live.output import Output
-from synth.hosts.live.stream import Stream
 from synth.system import system
 from synth.system.windows import Windows
 from tests.jack import eventually
@@ -108,8 +108,8 @@ def test_each_selector_names_its_device_alone(library):
 
 
 def test_it_returns_to_the_same_device_and_interface_at_another_rate(library, monkeypatch):
-    monkeypatch.setattr("synth.hosts.live.output.TICK_S", 0.005)
-    monkeypatch.setattr("synth.hosts.live.output.RETRY_S", 0.01)
+    monkeypatch.setattr("synth.hosts.device.output.TICK_S", 0.005)
+    monkeypatch.setattr("synth.hosts.device.output.RETRY_S", 0.01)
     name, told = "usb dac exclusive", []
     with closing(Output(Stream(None, 96000, 256), find_device(name), name, told.append)) as output:
         library.devices = [device for device in library.devices if device[:2] != (DAC, 1)]
@@ -125,8 +125,8 @@ def test_it_returns_to_the_same_device_and_interface_at_another_rate(library, mo
 def test_beyond_stereo_all_channels_are_opened_or_else_two(
     library, monkeypatch, true_channels, widths
 ):
-    monkeypatch.setattr("synth.hosts.live.output.TICK_S", 0.005)
-    monkeypatch.setattr("synth.hosts.live.output.STALLED_TICKS", 10**6)
+    monkeypatch.setattr("synth.hosts.device.output.TICK_S", 0.005)
+    monkeypatch.setattr("synth.hosts.device.output.STALLED_TICKS", 10**6)
     library.listed_channels, library.true_channels = 8, true_channels
     with closing(Output(Stream(None, 44100, 256), find_device("asio"), "asio", print)) as output:
         with pytest.raises(WindchestError, match="no channel 9"):
@@ -139,14 +139,14 @@ def test_beyond_stereo_all_channels_are_opened_or_else_two(
 
 
 def test_the_default_gives_way_to_another_only_until_it_is_back(library, monkeypatch):
-    monkeypatch.setattr("synth.hosts.live.output.TICK_S", 0.005)
-    monkeypatch.setattr("synth.hosts.live.output.RETRY_S", 0.01)
+    monkeypatch.setattr("synth.hosts.device.output.TICK_S", 0.005)
+    monkeypatch.setattr("synth.hosts.device.output.RETRY_S", 0.01)
     monkeypatch.setattr(system, "audio_census", lambda: len(library.devices))
     usual, stream = library.devices, Stream(None, 96000, 256)
     with closing(Output(stream, find_device("USB, WASAPI"), None, lambda text: None)) as output:
         library.devices = [device for device in usual if device[:2] != (DAC, 1)]
         eventually(lambda: output.device.name == SPEAKERS)
-        monkeypatch.setattr("synth.hosts.live.output.STALLED_TICKS", 10**6)
+        monkeypatch.setattr("synth.hosts.device.output.STALLED_TICKS", 10**6)
         count = len(library.opened)
         eventually(lambda: output.connected or len(library.opened) > count)
         library.devices = usual

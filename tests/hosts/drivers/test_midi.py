@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from synth.hosts.device import midi_ports
+from synth.hosts.device.midi_ports import MidiOutput, MidiPorts, input_names, output_names
 from synth.hosts.drivers.midi import clients, sequencer
 from synth.hosts.drivers.midi.framing import Framer
 from synth.hosts.drivers.midi.names import Namer, current_name
-from synth.hosts.live import midi_ports
-from synth.hosts.live.midi_ports import MidiOutput, MidiPorts, input_names, output_names
 from synth.system import system
 from tests.hosts.drivers.stand_in_midi import Computer
 from tests.jack import eventually

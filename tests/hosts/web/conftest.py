@@ -7,15 +7,9 @@ import httpx
 import pytest
 from websockets.sync.client import connect
 
-from synth.console.stoplist import Stoplist
-from synth.hosts.live.loft import Loft
-from synth.hosts.live.session import Session
-from synth.hosts.live.stream import Stream
 from synth.hosts.web import listen, serving
-from synth.instrument.choosing import choose_organ
-from synth.instrument.instrument import Instrument
-from synth.preset.model import Preset
 from tests.making import OrganFile, write_pipe
+from tests.sessions import open_live
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
 OFFLINE += ["--disable-background-networking", "--disable-component-update"]
@@ -43,10 +37,10 @@ def organ_folder(tmp_path):
 class Served:
     """A real server in this process, for an organ with no audio device."""
 
-    def __init__(self, loft, stack, address):
-        self.loft, self.session, self._stack = loft, loft.session, stack
+    def __init__(self, live, stack, address):
+        self.live, self.session, self._stack = live, live.session, stack
         listener = stack.enter_context(listen(address))
-        self.printed = stack.enter_context(serving(loft, listener))
+        self.printed = stack.enter_context(serving(live, listener))
         self.token, self.port = listener.token, listener.socket.getsockname()[1]
         self.url = self.printed.partition("/?")[0].rstrip("/")
         client = httpx.Client(base_url=self.url, trust_env=False, verify=False)
@@ -72,21 +66,14 @@ class Served:
 
 
 @pytest.fixture
-def loft(organ_file, organ_folder):
-    stoplist = Stoplist(choose_organ(organ_file.write(organ_folder)))
-    instrument = Instrument(stoplist, Preset(stops=("Low",)), voices=64)
-    with Loft(lambda text: None) as loft:
-        memories = {"memory": loft.memory_of(stoplist.organ), "console_memory": loft.memory}
-        stream = Stream(instrument.engine, 48000, 256)
-        loft.session = Session(instrument, stream, loft.notify, **memories)
-        yield loft
+def live(organ_file, organ_folder):
+    return open_live(organ_file.write(organ_folder), stops="Low", voices=64)
 
 
 @pytest.fixture
-def serve(loft):
+def serve(live):
     with ExitStack() as stack:
-        stack.callback(loft.session.close)
-        yield lambda address="0": Served(loft, stack, address)
+        yield lambda address="0": Served(live, stack, address)
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ from tests.jack import eventually
 from tests.playing import write_midi
 
 
-def test_the_disk_is_reached_only_with_the_token_from_this_computer(loft, organ_folder):
+def test_the_disk_is_reached_only_with_the_token_from_this_computer(live, organ_folder):
     with ExitStack() as stack:
         listener = stack.enter_context(listen("0", with_token=True))
-        url = stack.enter_context(serving(loft, listener)).partition("?")[0]
+        url = stack.enter_context(serving(live, listener)).partition("?")[0]
         http = stack.enter_context(httpx.Client(base_url=f"{url}api/", trust_env=False))
         token = {"Authorization": f"Bearer {listener.token}"}
         body = {"path": str(organ_folder)}

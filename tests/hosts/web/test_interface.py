@@ -5,14 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from synth.hosts.web.commands import COMMANDS
+from synth.control.commands import COMMANDS, Caller, run
+from tests.sessions import change
 
 MANUAL = Path(__file__).resolve().parents[3] / "docs" / "reference" / "json-interface.md"
 
 
 def test_the_manual_names_every_command_and_field(web):
     quoted = set(re.findall(r"`(\w+)`", MANUAL.read_text("utf-8")))
-    assert {*COMMANDS, *web.state, *web.http.get("/api/organ").json()} <= quoted
+    commands = [name for name, command in COMMANDS.items() if not command.terminal_only]
+    assert {*commands, *web.state, *web.http.get("/api/organ").json()} <= quoted
 
 
 def test_a_stop_is_drawn_retired_and_toggled_by_any_spelling(web):
@@ -42,7 +44,7 @@ def test_pistons_store_recall_and_step(web):
 def test_reversibles_light_with_their_stop_and_divisionals_name_their_division(organ_file, request):
     organ_file.add("ReversiblePiston", Name="Hi", ObjectType="STOP", ManualNumber=1, ObjectNumber=2)
     web = request.getfixturevalue("web")
-    web.session.settings.change({"pistons": {"Swell 1": ["Oboe 8'"]}})
+    change(web.session, {"pistons": {"Swell 1": ["Oboe 8'"]}})
     web.do("piston", name="Hi")
     assert web.state["pistons"][-2:] == [
         {"name": "Hi", "kind": "reversible", "division": None, "lit": True},
@@ -66,7 +68,7 @@ def test_keys_stay_down_until_lifted_or_panic(web):
 
 
 def test_voicing_keeps_what_the_preset_gave_under_other_names(web):
-    web.session.settings.change({"voicing": {"all": {"cents": 2}, "oboe 8": {"level_db": -3}}})
+    change(web.session, {"voicing": {"all": {"cents": 2}, "oboe 8": {"level_db": -3}}})
     web.do("voicing", name="Oboe 8'", cents=5)
     web.do("voicing", name="Low", cents=0)
     assert web.state["voicing"] == {
@@ -140,7 +142,8 @@ def test_no_setting_can_name_a_file(web, organ_folder, monkeypatch):
     named = [{"reverb": "440.wav"}, {"reverb": "echo"}, {"Reverb": "echo"}, {"re-verb": "echo"}]
     for fields in (*named, {"temperament": "just.scl"}, {"organ": str(organ_folder)}):
         web.refusal("settings", **fields)
-        web.session.settings.change(fields)  # The same is good from the terminal.
+    for fields in (*named[:2], {"temperament": "just.scl"}):  # They are good from the terminal.
+        run(Caller(web.live, at_terminal=True), "settings", fields).result()
 
 
 def test_presets_outside_their_folder_are_neither_read_nor_written(web, own_home, monkeypatch):
@@ -152,7 +155,7 @@ def test_presets_outside_their_folder_are_neither_read_nor_written(web, own_home
     for name in (str(outside), "../outside", "outside.toml", "outside", "link"):
         assert "no preset" in web.refusal("load", name=name)
     assert web.state["settings"]["pitch"] == 440
-    web.session.settings.load(str(outside))
+    run(Caller(web.live, at_terminal=True), "load", {"name": str(outside)}).result()
     for name in (str(outside), "../outside", "link", None):
         web.refusal("save", name=name)
     web.do("save", name="outside")

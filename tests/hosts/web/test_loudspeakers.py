@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from synth.hosts.device.hardware import Hardware
 from tests.hosts.web.pages import button, expect, is_on
 from tests.jack import eventually
 from tests.surround import surround_file
@@ -21,7 +22,7 @@ def test_a_part_has_one_entry_however_it_is_named(web):
     web.do("output", name="Subwoofer Hz", to=60)
     eventually(lambda: web.state["outputs"] == {"Great/Rear": [[3, 4], [5]], "subwoofer_hz": 60})
     web.do("output", name="Great/Rear", to=None)
-    assert web.loft.memory.content.outputs == {"subwoofer_hz": 60}
+    assert web.live.memory.content.outputs == {"subwoofer_hz": 60}
     assert 'Did you mean "Rear"' in web.refusal("output", name="Reer", to=[3, 4])
     assert "1 to 32" in web.refusal("output", name="Rear", to=[33])
     assert "No audio device" in web.refusal("test_tone", channel=1)
@@ -31,7 +32,8 @@ def test_a_player_tries_the_channels_and_spreads_a_stop(web, visit):
     tones = []
     output = SimpleNamespace(channels=6, sound_tone=tones.append, stream=web.session.stream)
     vars(output).update(connected=True, device=None, latency_s=None, problem="", warning="")
-    web.loft.output = output
+    hardware = Hardware(web.live)
+    hardware.output = output
     page = visit(f"{web.url}/")
     button(page, "Settings").click()
     button(page, "Organs").click()
@@ -42,7 +44,7 @@ def test_a_player_tries_the_channels_and_spreads_a_stop(web, visit):
         button(page, f"Scale 8 to {pair}").click()
         is_on(button(page, f"Scale 8 to {pair}"))
     expect(page.locator("#output-parts")).to_contain_text("3+4, 5+6 in turn")
-    eventually(lambda: web.loft.memory.content.outputs == {"Scale 8": ((3, 4), (5, 6))})
+    eventually(lambda: web.live.memory.content.outputs == {"Scale 8": ((3, 4), (5, 6))})
 
     # Both before the organ has answered, as on a slow network.
     presses = "all => all.forEach(own => own.click())"
@@ -56,4 +58,4 @@ def test_a_player_tries_the_channels_and_spreads_a_stop(web, visit):
 
     output.warning = "The rest are folded down."
     expect(page.locator("#folding-banner")).to_contain_text(output.warning)
-    web.loft.output = None
+    hardware.output = None

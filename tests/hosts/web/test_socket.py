@@ -87,9 +87,9 @@ def test_a_stalled_page_holds_up_nobody_and_is_dropped(serve, monkeypatch):
 
 
 def test_keys_pass_a_slow_command_and_other_commands_keep_their_order(web, monkeypatch):
-    disk, load = threading.Event(), web.session.settings.load
+    disk, load = threading.Event(), web.session.presets.load
     web.do("save", name="Mine")
-    monkeypatch.setattr(web.session.settings, "load", lambda *name: disk.wait(20) and load(*name))
+    monkeypatch.setattr(web.session.presets, "load", lambda *name: disk.wait(20) and load(*name))
     page = web.socket()
     tell(page, do="load", name="Mine", id=1)
     tell(page, do="stop", name="High", id=2)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from synth.hosts.live.loft import Loading
+from synth.control.opening import Loading
 from tests.hosts.web.pages import button, expect, is_on
 from tests.jack import eventually
 from tests.listening import amplitude_at, decibels
@@ -185,9 +185,9 @@ def test_a_held_key_follows_the_transposer_and_the_stop_stays_chosen(web, visit)
     web.do("settings", transpose=2)
     eventually(lambda: web.state["keys"] == [[], [58]])
     expect(page.locator("#pipe-name")).to_have_text("C4")
-    web.loft.loading = Loading("Test")  # The organ that follows will not know of the key.
+    web.live.loading = Loading("Test")  # The organ that follows will not know of the key.
     is_on(button(page, "Hold key"), False)
-    web.loft.loading = None
+    web.live.loading = None
     web.do("voicing", name="Oboe 8'", level_db=-3)
     button(page, "Done").click()
     button(page, "Settings").click()

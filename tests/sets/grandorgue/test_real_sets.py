@@ -10,8 +10,8 @@ from scipy.signal import hilbert
 from synth import Synth
 from synth.bank.preparing import sources_of
 from synth.console.stoplist import Stoplist
+from synth.control.programme import Programme
 from synth.hosts.offline import chunks
-from synth.hosts.programme import Programme
 from synth.instrument.instrument import Instrument
 from synth.midi.cues import KeyCue
 from synth.preset.model import Preset

@@ -1,0 +1,1 @@
+"""A live organ, with no device and no page: its layers, its commands and its control thread."""

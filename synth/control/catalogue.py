@@ -1,0 +1,84 @@
+"""The presets that a page or a piston can reach on one organ."""
+
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from synth.console.stoplist import NOT, Stoplist
+from synth.errors import WindchestError
+from synth.organ.names import fold, suggestion
+from synth.preset import library
+from synth.preset.file import read_preset
+from synth.preset.model import Preset
+
+READING_S = 0.2
+"""The most that one listing spends on reading new files. The rest wait for the next."""
+Stamps = dict[str, tuple[int, int]]
+
+
+def fits(preset: Preset, stoplist: Stoplist) -> bool:
+    """Tell whether the organ has every stop that a preset names."""
+    names = (*(preset.stops or ()), *preset.couplers, *preset.voicing)
+    return all(stoplist.matches(name) or stoplist.matches(name.removeprefix(NOT)) for name in names)
+
+
+def _stamps_in(folders: Iterable[Path]) -> Stamps:
+    stamps = {}
+    for folder in folders:
+        with suppress(OSError), os.scandir(folder) as entries:
+            for entry in entries:
+                with suppress(OSError):
+                    stamps[entry.path] = (status := entry.stat()).st_mtime_ns, status.st_size
+    return stamps
+
+
+class Entry(NamedTuple):
+    path: Path
+    is_own: bool
+    stamp: tuple[int, int] | None
+
+
+class Catalogue:
+    """Any thread may call any method. Only files that have changed are read again."""
+
+    def __init__(self, stoplist: Stoplist, organ: str) -> None:
+        self._stoplist, self._organ = stoplist, organ
+        self._listing: tuple[Stamps | None, dict[str, Entry]] = None, {}
+        self._fits: dict[Entry, bool] = {}
+
+    def _entries(self) -> dict[str, Entry]:
+        stamps = _stamps_in({library.preset_folder(), library.preset_folder(self._organ)})
+        if stamps != self._listing[0]:
+            entries = {
+                name: Entry(path, str(path) in stamps, stamps.get(str(path)))
+                for name, path in library.list_presets(self._organ).items()
+                # A request must not reach a file elsewhere by way of a link.
+                if not path.is_symlink() or path.resolve().parent == path.parent.resolve()
+            }
+            self._listing = stamps, entries
+        return self._listing[1]
+
+    def lookup(self, name: str) -> Path | None:
+        entries = self._entries()
+        alike = (entry for known, entry in entries.items() if fold(known) == fold(name))
+        return entry.path if (entry := entries.get(name) or next(alike, None)) else None
+
+    def find(self, name: str) -> Path:
+        if path := self.lookup(name):
+            return path
+        hint = suggestion(name, self._listing[1])
+        raise WindchestError(f'There is no preset "{name[:80]}". {hint}')
+
+    def offered(self) -> dict[str, Entry]:
+        """List those that are not known to name a stop that the organ lacks."""
+        entries, deadline_s = self._entries(), time.monotonic() + READING_S
+        for entry in entries.values():
+            if entry.is_own and entry not in self._fits and time.monotonic() < deadline_s:
+                try:
+                    self._fits[entry] = fits(read_preset(entry.path), self._stoplist)
+                except WindchestError:
+                    self._fits[entry] = True  # Choosing it says what is wrong.
+        return {name: entry for name, entry in entries.items() if self._fits.get(entry, True)}

@@ -1,0 +1,217 @@
+"""A piece made ready for one organ, and the playing of its cues."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from heapq import merge
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from synth.console.console import Console
+from synth.console.stoplist import Stoplist
+from synth.control.recalling import registrations
+from synth.errors import WindchestError
+from synth.instrument.choosing import updated
+from synth.instrument.instrument import Instrument, differences
+from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve
+from synth.midi.arrangement import arrange
+from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue
+from synth.midi.reading import Score, read_midi
+from synth.organ.names import note_name
+from synth.organ.roles import division_for, find_division
+from synth.preset.model import Preset
+
+PLAYER = "file"
+
+
+class Programme(NamedTuple):
+    cues: Sequence[Cue]
+    length_s: float
+    remarks: Sequence[str] = ()
+    """How the parts were shared out, and what cannot be played."""
+    roaming: frozenset[int] = frozenset()
+    """The divisions whose parts go to another for as long as nothing is drawn on them."""
+    rearranged: Callable[[Preset], "Programme"] | None = None
+    """Shares the same file out again, for another preset."""
+
+
+def _usable(
+    cue: StateCue, console: Console, pinned: Collection[str], unknown: set[str]
+) -> StateCue:
+    """The cue without what the user has fixed, and without names that this organ lacks."""
+
+    def known(key: str, value: Any, name: str) -> bool:
+        try:
+            preset = updated(Preset(), {key: value})
+            resolve(console, preset, [key])
+        except WindchestError:
+            unknown.add(name)
+            return False
+        return True
+
+    changes = {k: v for k, v in cue.changes.items() if k.removesuffix("_cents") not in pinned}
+    if stops := changes.get("stops"):
+        changes["stops"] = [name for name in stops if known("stops", [name], name)] or None
+    for key in {"voicing", "swell", "perspectives"} & changes.keys():
+        table = changes[key].items()
+        changes[key] = {name: value for name, value in table if known(key, {name: value}, name)}
+    return StateCue(cue.time_s, changes)
+
+
+def _seat(programme: Programme, console: Console, division: int) -> int:
+    return console.speaking_division(division) if division in programme.roaming else division
+
+
+def _unplayable(programme: Programme, console: Console) -> Iterator[str]:
+    """Go through the piece on a console that is connected to nothing."""
+    lost: dict[int, list[int]] = defaultdict(list)
+    for cue in programme.cues:
+        if isinstance(cue, StateCue):
+            console.transpose = cue.changes.get("transpose", console.transpose)
+            if "stops" in cue.changes:
+                console.registration.draw_only(
+                    drawn_knobs(console, Preset(stops=cue.changes["stops"]))
+                )
+        elif isinstance(cue, KeyCue) and cue.velocity:
+            division = _seat(programme, console, cue.division)
+            if not len(console.pipes_of((division, cue.key))):
+                lost[division].append(cue.key)
+    for division, keys in lost.items():
+        count = "1 note" if len(keys) == 1 else f"{len(keys)} notes"
+        span = " to ".join(
+            dict.fromkeys(f"{note_name(k)} (key {k})" for k in (min(keys), max(keys)))
+        )
+        yield (
+            f"{console.organ.divisions[division].name}: no pipe can play {count}, {span}. "
+            "Draw other stops, or transpose."
+        )
+
+
+def _second_manual(console: Console) -> int | None:
+    """A manual with stops of its own drawn, if the main one has some too."""
+    stoplist, divisions = console.stoplist, console.organ.divisions
+    drawn = {
+        stoplist.knobs[k].division for k in stoplist.speaking if console.registration.is_drawn(k)
+    }
+    manuals = (division_for(console.organ, "swell"), *range(len(divisions)))
+    others = (d for d in manuals if d is not None and d in drawn - {console.main_manual})
+    playable = (d for d in others if divisions[d].keys and not divisions[d].is_pedal)
+    return next(playable, None) if console.main_manual in drawn else None
+
+
+def read_programme(
+    path: Path,
+    stoplist: Stoplist,
+    preset: Preset,
+    pinned: Collection[str] = (),
+    tracks: Mapping[int, int] | None = None,
+) -> Programme:
+    """Arrange a MIDI file. It may not change the settings named in `pinned`."""
+    return _arranged(read_midi(path), str(path), stoplist, pinned, tracks, preset)
+
+
+def _arranged(
+    score: Score,
+    name: str,
+    stoplist: Stoplist,
+    pinned: Collection[str],
+    tracks: Mapping[int, int] | None,
+    preset: Preset,
+) -> Programme:
+    again = partial(_arranged, score, name, stoplist, pinned, tracks)
+    organ, console = stoplist.organ, Console(stoplist, noises=False)
+    console.registration.draw_only(drawn_knobs(console, preset))
+    console.transpose = preset.transpose
+    channels = mapped_channels(console, preset)
+    arrangement = arrange(
+        score,
+        organ,
+        channels,
+        tracks=tracks,
+        bindings=preset.bindings,
+        second_manual=None if preset.stops is None else _second_manual(console),
+    )
+    recalled = registrations(arrangement.moves, stoplist)
+    remarks = [*arrangement.choices, *arrangement.warnings]
+
+    unknown: set[str] = set()
+    played = {cue.division for cue in arrangement.cues if isinstance(cue, KeyCue)}
+    pedalled = {cue.division for cue in arrangement.cues if isinstance(cue, SwellCue)}
+    # A part with no box of its own may move the main one, if no other part has a claim on it.
+    claimed = any(stoplist.box_owners[box] in played | pedalled for box in stoplist.main_box())
+    cues = [
+        _usable(cue, console, pinned, unknown) if isinstance(cue, StateCue) else cue
+        for cue in merge(recalled, arrangement.cues, key=lambda cue: cue.time_s)
+        if not (isinstance(cue, SwellCue) and claimed and not stoplist.boxes_of(cue.division))
+    ]
+    if unknown:
+        remarks.append(f"{name} names what this organ lacks: {', '.join(sorted(unknown)[:20])}.")
+
+    if any(b.action not in ("keys", "swell") for b in preset.bindings) and any(
+        isinstance(cue, MessageCue) for cue in cues
+    ):  # The file may draw stops, so there is no telling what will be silent.
+        return Programme(cues, arrangement.length_s, remarks, rearranged=again)
+    roaming: set[int] = set()
+    if not any(isinstance(cue, StateCue) and "stops" in cue.changes for cue in cues):
+        roaming = played - {*channels.values(), *(tracks or {}).values()}
+        for division in sorted(roaming):
+            if (other := console.speaking_division(division)) != division:
+                silent, speaking = organ.divisions[division].name, organ.divisions[other].name
+                remarks.append(f"Nothing is drawn on {silent}, so its part goes to {speaking}.")
+    programme = Programme(cues, arrangement.length_s, remarks, frozenset(roaming), again)
+    return programme._replace(remarks=[*remarks, *_unplayable(programme, console)])
+
+
+def demo_programme(stoplist: Stoplist) -> Programme:
+    from synth.sets.builtin.demo import Note, score
+
+    cues: list[Cue] = []
+    for entry in score():
+        if isinstance(entry, Note):
+            division = find_division(stoplist.organ, entry.division)
+            cues.append(KeyCue(entry.start_s, division, entry.key, 100))
+            cues.append(KeyCue(entry.start_s + entry.length_s, division, entry.key, 0))
+        else:
+            cues.append(StateCue(entry.time_s, {"stops": list(entry.stops)}))
+    cues.sort(key=lambda cue: (round(cue.time_s, 6), isinstance(cue, KeyCue) and cue.velocity))
+    return Programme(cues, cues[-1].time_s)
+
+
+def _change_for(instrument: Instrument, cue: StateCue) -> Change:
+    changes = dict(cue.changes)
+    cents = changes.pop("temperament_cents", None)
+    old = instrument.preset
+    new = updated(old, changes)
+    names = differences(old, new) | ({"temperament"} & changes.keys())
+    try:
+        change = instrument.prepare(new, names)
+    except WindchestError:  # A room of a later release: the music matters more.
+        change = instrument.prepare(replace(new, reverb=old.reverb), names - {"reverb"})
+    return replace(change, temperament=tuple(cents)) if cents else change
+
+
+def perform(instrument: Instrument, programme: Programme, cue: Cue, frame: int) -> None:
+    """Play a cue on an instrument that has no other player."""
+    if isinstance(cue, StateCue):
+        instrument.apply(_change_for(instrument, cue), frame)
+    else:
+        move_console(instrument, programme, cue)
+        instrument.follow(frame)
+
+
+def move_console(
+    instrument: Instrument, programme: Programme, cue: KeyCue | SwellCue | MessageCue
+) -> None:
+    """Move what a cue moves. It sounds at the instrument's next `follow`."""
+    console = instrument.console
+    if isinstance(cue, MessageCue):
+        instrument.mapping.receive(cue.data, "", cue.time_s)
+    elif isinstance(cue, SwellCue):
+        boxes = console.stoplist.boxes_of(cue.division) or console.stoplist.main_box()
+        console.move_swell(boxes, cue.position)
+    elif cue.velocity:
+        key = _seat(programme, console, cue.division), cue.key
+        console.keyboards.press(PLAYER, (cue.division, cue.key), [key], cue.velocity)
+    else:
+        console.keyboards.lift(PLAYER, (cue.division, cue.key))

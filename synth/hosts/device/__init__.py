@@ -1,0 +1,1 @@
+"""Playing on real devices: a sound card, and MIDI ports that come and go."""
