@@ -35,6 +35,7 @@ export function form(act, props, ...parts) {
   return h("form", { class: "row", novalidate: true, onsubmit, ...props }, ...parts);
 }
 
+export const heading = (text) => h("h3", {}, text);
 export const captioned = (text, detail) => h("span", { class: "grow" }, text, detail && h("small", {}, detail));
 export const labelled = (label, ...parts) => h("label", { class: "field" }, h("span", {}, label), ...parts);
 export const listed = (key, ...parts) => h("li", { key, class: "row" }, ...parts);

@@ -1,5 +1,7 @@
 // Building the page. Names only ever become text nodes and attribute values, never markup.
 
+import { isRepeat } from "./slips.js";
+
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 export function element(tag, attributes = {}, ...children) {
@@ -21,21 +23,12 @@ export function onPress(button, act) {
     if (event.pointerType !== "touch") return;
     if (!button.contains(document.elementFromPoint(event.clientX, event.clientY))) return;
     touchedAt = event.timeStamp;
-    act();
+    if (!button.disabled && !isRepeat(event)) act(event);
   });
   button.addEventListener("click", (event) => {
-    if (event.timeStamp - touchedAt > 600) act();
+    if (event.timeStamp - touchedAt > 600) act(event);
   });
   return button;
-}
-
-export function toast(text, kind = "") {
-  const shelf = byId("toasts");
-  const note = element("p", { class: kind }, text);
-  for (const old of [...shelf.children]) if (old.textContent === text) old.remove();
-  shelf.append(note);
-  while (shelf.children.length > 3) shelf.children[0].remove();
-  setTimeout(() => note.remove(), 3000 + 40 * text.length);
 }
 
 // Choices that belong to this screen, not to the organ. Private browsing may refuse to keep them.

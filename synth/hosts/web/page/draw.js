@@ -23,7 +23,7 @@ import { follow } from "./observed.js";
 const drawn = new WeakMap();
 /** @type {WeakMap<Node, Map<string, ChildNode>>} */
 const childrenOf = new WeakMap();
-/** @type {Map<number, Element>} */
+/** @type {Map<number, Element>} For each pointer that is down on a button, the panel that it is in. */
 const pressed = new Map();
 const postponed = new Set();
 const NOTHING = Symbol();
@@ -52,7 +52,7 @@ export const h = (tag, props = {}, ...children) => ({ tag, props, children });
 export function draw(place, view) {
   const again = follow(() => {
     // Rows must not shift between a press and its release, or the click would be lost.
-    if ([...pressed.values()].some((control) => place.contains(control))) postponed.add(again);
+    if ([...pressed.values()].some((panel) => panel.contains(place))) postponed.add(again);
     else keepingFocus(place, () => patchChildren(place, [view()], again));
   });
 }
@@ -135,6 +135,12 @@ function create(tag, again) {
     node.addEventListener("input", () => (own.edited = true));
     node.addEventListener("change", finish);
     node.addEventListener("blur", finish);
+    node.addEventListener("keydown", (event) => {
+      if (/** @type {KeyboardEvent} */ (event).key !== "Escape" || !own.edited || node.closest("form")) return;
+      event.stopPropagation();
+      node.value = own.props.value;
+      finish();
+    });
   }
   return node;
 }
@@ -184,7 +190,9 @@ function release(event) {
 addEventListener("pointerdown", ({ target, pointerId, button }) => {
   const control = target instanceof Element && target.closest("button:enabled, a, summary, [type=checkbox]");
   if (!control || button) return;
-  pressed.set(pointerId, control);
+  // Nothing shifts on the console itself, and its lamps must not wait for a resting finger.
+  const panel = control.closest("aside, dialog, .banners, #toasts");
+  if (panel) pressed.set(pointerId, panel);
   // What was typed is entered before the button acts. Not every touch moves the focus by itself.
   const field = document.activeElement;
   if (field instanceof HTMLInputElement && field.type === "text" && isEdited(field)) field.blur();

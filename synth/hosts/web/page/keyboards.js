@@ -1,9 +1,8 @@
-// @ts-nocheck
 // The manuals and pedalboard, played by mouse, touch or the computer's keys.
 
 import { byId, clamp, element, isPressed, onPress, remembered, setPressed } from "./dom.js";
 import { liftAll, put } from "./fingers.js";
-import { chosenToLearn, learnable } from "./learning.js";
+import { chosenToLearn } from "./learning.js";
 import { watch } from "./link.js";
 
 const NAMES = "C,C sharp,D,E flat,E,F,F sharp,G,G sharp,A,B flat,B".split(",");
@@ -47,7 +46,7 @@ function keyboard({ name, pedal, lowest, highest }, division) {
   const row = element("div", { ...attributes, "aria-label": `${name} keyboard` }, plate, view);
   const tab = element("button", { "aria-label": `Play ${name}`, title: name }, name);
   const board = { name, pedal, lowest, highest, keys, row, view, tab };
-  learnable(tab, "keys", name, () => choose(board));
+  onPress(tab, () => chosenToLearn("keys", name) || choose(board));
   return board;
 }
 
@@ -99,8 +98,11 @@ function moveFocus(key, by) {
 
 function listenToComputerKeys() {
   addEventListener("keydown", (event) => {
+    const target = event.target instanceof Element ? event.target : document.body;
+    // On some layouts the decimal mark is where a note is.
+    const inNumber = target.matches(".number") && /^[\d.,+-]$/.test(event.key);
     // Letters play even on a menu, where they would otherwise load a preset.
-    const typing = event.target.matches?.("input:not([type]), dialog *");
+    const typing = inNumber || target.matches("input:not([type]), dialog *");
     if (event.metaKey) liftAll(); // macOS reports no key's release while Command is down.
     if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
     const focused = keyOf.get(event.target);

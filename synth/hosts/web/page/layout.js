@@ -1,7 +1,6 @@
-// @ts-nocheck
 // Arranging the stops to suit the screen: as large as they can be with all of them in view.
 
-const KNOB_PX = { least: 72, leastTablet: 64, most: 140 };
+const KNOB_PX = { least: 72, leastTablet: 64, cramped: 54, most: 140 };
 const MOST_ROWS = 14;
 // From this many stops, tablets take the place of knobs if that saves scrolling.
 const CROWD = 28;
@@ -18,9 +17,8 @@ function shape(jambs, panels, { rows, size, compact }) {
   return spill(jambs);
 }
 
-function bestShape(jambs, panels, compact) {
+function bestShape(jambs, panels, compact, size = compact ? KNOB_PX.leastTablet : KNOB_PX.least) {
   const longest = Math.max(1, ...panels.map((knobs) => knobs.children.length));
-  const size = compact ? KNOB_PX.leastTablet : KNOB_PX.least;
   let best = { rows: 1, size, compact, spill: Infinity };
   for (let rows = 1; rows <= Math.min(longest, MOST_ROWS); rows++) {
     const over = shape(jambs, panels, { ...best, rows });
@@ -44,10 +42,10 @@ function stagger(knobs) {
   const short = [...everyOther(first), ...everyOther(1 - first)].slice(0, spare);
   knobs.style.setProperty("--across", across);
   for (let row = 0; row < rows; row++) {
-    const own = all.splice(0, across - short.includes(row));
+    const own = all.splice(0, across - Number(short.includes(row)));
     if (own.length === across) continue;
-    own[0].classList.add("inset-left");
-    own[own.length - 1].classList.add("inset-right");
+    own[0].toggleAttribute("data-inset-left", true);
+    own[own.length - 1].toggleAttribute("data-inset-right", true);
   }
 }
 
@@ -56,13 +54,16 @@ export function arrange(jambs) {
   const knobs = jambs.querySelectorAll(".knob");
   const scrolled = jambs.scrollTop;
   jambs.classList.add("measuring");
-  for (const knob of knobs) knob.classList.remove("inset-left", "inset-right");
+  for (const knob of knobs) for (const side of ["left", "right"]) knob.removeAttribute(`data-inset-${side}`);
   for (const panel of panels) panel.style.removeProperty("--across");
   pixels(jambs, "--air", 0);
   const crowded = knobs.length >= CROWD;
   const roomFor = (jambs.clientWidth * jambs.clientHeight) / (1.2 * KNOB_PX.least) ** 2;
   let best = bestShape(jambs, panels, crowded && knobs.length > roomFor);
   if (crowded && best.spill > 0 && !best.compact) best = bestShape(jambs, panels, true);
+  // Beside the drawer, small tablets that are all in view are better than any that are not.
+  const cramped = best.spill > 0 && bestShape(jambs, panels, true, KNOB_PX.cramped);
+  if (cramped && cramped.spill <= 0) best = cramped;
   shape(jambs, panels, best);
   panels.forEach(stagger);
   // Spare height goes between the rows.

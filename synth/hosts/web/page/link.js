@@ -1,7 +1,7 @@
 // The WebSocket to the organ, which reconnects by itself, and the state that it brings.
 
-import { toast } from "./dom.js";
 import { observed, redraw } from "./observed.js";
+import { toast } from "./toasts.js";
 
 const SILENCE_MS = 5000;
 const RETRY_MS = [200, 500, 1000, 2000];
@@ -31,30 +31,20 @@ export function send(command, fields = {}) {
   return new Promise((resolve) => replies.set(lastId, resolve));
 }
 
-// For things that are dragged: one command is on its way at a time, and the newest wins.
-export function dragger(command, settled) {
-  let next = null;
-  let sending = false;
-  let timer = null;
-  const drag = async (fields) => {
-    next = fields;
-    drag.busy = true;
-    clearTimeout(timer);
-    if (sending) return;
-    sending = true;
-    while (next) {
-      const now = next;
-      next = null;
-      await send(command, now);
-    }
-    sending = false;
-    timer = setTimeout(() => {
-      drag.busy = false;
-      settled();
-    }, 250);
-  };
-  drag.busy = false;
-  return drag;
+/** For each subject of `drag`, the newest fields, until the organ has answered them. */
+export const dragged = observed(/** @type {Record<string, any>} */ ({}));
+const drags = new Map();
+
+/** For things that are dragged: one command a subject is on its way at a time, and the newest wins. */
+export function drag(subject, command, fields) {
+  async function sendAll() {
+    for (let sent = null; sent !== dragged[subject]; ) await send(command, (sent = dragged[subject]));
+    dragged[subject] = undefined;
+    drags.delete(subject);
+  }
+  dragged[subject] = fields;
+  if (!drags.has(subject)) drags.set(subject, sendAll());
+  return drags.get(subject);
 }
 
 export function address(path, query = {}) {
@@ -68,7 +58,7 @@ export async function fetched(path, body, query, refuse = (text) => toast(text, 
   const response = await fetch(address(path, query), body && { method: "POST", body }).catch(() => null);
   const answer = await response?.json().catch(() => null);
   if (response?.ok) return answer;
-  if (answer || body) refuse(answer?.error ?? "That did not get through. It may be too large.");
+  if (answer || body) refuse(answer?.error ?? "That did not reach the organ. Try again.");
   return null;
 }
 

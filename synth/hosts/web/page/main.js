@@ -1,32 +1,40 @@
-import { byId } from "./dom.js";
+import { buildCovers } from "./covers.js";
+import { byId, onPress } from "./dom.js";
+import { buildAudio } from "./drawer/audio.js";
+import { buildComputer } from "./drawer/computer.js";
 import { buildConsole } from "./drawer/console.js";
 import { reopenDrawer } from "./drawer/drawer.js";
 import { buildGuide } from "./drawer/guide.js";
 import { buildLearned } from "./drawer/learned.js";
 import { buildLevels } from "./drawer/levels.js";
 import { buildLoudspeakers } from "./drawer/loudspeakers.js";
+import { buildMixer } from "./drawer/mixer.js";
 import { buildMusic } from "./drawer/music.js";
 import { buildOrgans } from "./drawer/organs.js";
 import { buildPresets } from "./drawer/presets.js";
+import { buildRecordings } from "./drawer/recordings.js";
 import { buildResources } from "./drawer/resources.js";
 import { buildServices } from "./drawer/services.js";
 import { buildSettings } from "./drawer/settings.js";
 import { buildTablet } from "./drawer/tablet.js";
-import { buildWind } from "./drawer/wind.js";
+import { buildVoicing } from "./drawer/voicing.js";
 import { buildKeyboards } from "./keyboards.js";
 import { buildLearning } from "./learning.js";
-import { connect } from "./link.js";
-import { buildMixer } from "./mixer.js";
+import { connect, send } from "./link.js";
 import { buildPistons } from "./pistons.js";
 import { buildShoes } from "./shoes.js";
 import { buildStatus } from "./status.js";
 import { buildStops } from "./stops.js";
-import { buildVoicer } from "./voicer/voicer.js";
+import { listenToPageTurner } from "./turner.js";
+import { buildUndoing } from "./undoing.js";
+import { buildVoicer, openVoicer } from "./voicer/voicer.js";
 import { buildWarnings } from "./warnings.js";
 
 let built = null;
 
 buildStatus();
+listenToPageTurner();
+onPress(byId("panic"), () => send("panic"));
 connect((organ) => {
   const description = JSON.stringify(organ);
   if (built) {
@@ -39,9 +47,11 @@ connect((organ) => {
   buildPistons(organ);
   buildShoes(organ);
   buildKeyboards(organ);
-  buildPresets();
+  buildCovers();
+  buildUndoing();
+  buildPresets(organ);
   buildSettings(organ);
-  buildWind(organ);
+  buildVoicing(organ, openVoicer);
   buildVoicer(organ);
   buildMixer(organ);
   buildWarnings(organ);
@@ -53,7 +63,10 @@ connect((organ) => {
   buildGuide();
   buildTablet();
   buildMusic(organ);
+  buildRecordings();
   buildOrgans();
+  buildAudio();
+  buildComputer();
   buildResources(organ);
   buildLoudspeakers(organ);
   setTimeout(reopenDrawer); // Once the state has come too.

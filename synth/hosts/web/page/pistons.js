@@ -1,102 +1,83 @@
-// @ts-nocheck
 // Generals and reversibles on the rail, divisionals under their own stops, and the stepper.
 
-import { byId, element, onPress, setPressed } from "./dom.js";
+import { byId } from "./dom.js";
+import { draw, h } from "./draw.js";
 import { showDrawer } from "./drawer/drawer.js";
 import { levelInUse } from "./drawer/levels.js";
-import { learnable } from "./learning.js";
-import { send, state, watch } from "./link.js";
+import { chosenToLearn } from "./learning.js";
+import { send, state } from "./link.js";
+import { follow } from "./observed.js";
 
-// Page-turning pedals send one pair or the other.
-const STEPPER_KEYS = { PageDown: "next", ArrowRight: "next", PageUp: "previous", ArrowLeft: "previous" };
+// With more than the usual eight and the spare one, they get a rail to themselves.
+const BESIDE_THE_STEPPER = 9;
 
-function piston(face, label, action, target, act) {
+function piston(face, label, action, target, act, { look = "", ...props } = {}) {
   const shape = face.length > 2 ? "piston wide" : "piston";
-  const attributes = { class: shape, "aria-label": label, title: label };
-  return learnable(element("button", attributes, element("span", {}, face)), action, target, act);
+  const onpress = () => chosenToLearn(action, target) || act();
+  const named = { key: label, "aria-label": label, title: label };
+  return h("button", { ...named, class: `${shape} ${look}`, onpress, ...props }, h("span", {}, face));
 }
 
-// The next general, and each division's next divisional. They show only while Set is lit.
-function spares({ divisions }, pistons) {
-  const names = new Set(pistons.map(({ name }) => name));
-  const generals = pistons.filter(({ kind }) => kind === "general").length;
-  const divisionals = divisions.map(({ name }, division) => {
-    let number = 1;
-    while (names.has(`${name} ${number}`)) number++;
-    return { name: `${name} ${number}`, kind: "divisional", division };
-  });
-  const offered = [{ name: `${generals + 1}`, kind: "general" }, ...divisionals];
-  return offered.filter(({ name, division }) => !names.has(name) && (division === undefined || byId(`divisionals-${division}`)));
+function stored({ name, kind, lit = false, isSpare = false }, prefix = "") {
+  const face = name.startsWith(prefix) ? name.slice(prefix.length) : name;
+  const props = { look: isSpare ? "spare" : "", "aria-pressed": kind === "divisional" || isSpare ? null : lit };
+  return piston(face, `Piston ${name}`, "piston", name, () => send("piston", { name }), props);
 }
 
-function showService({ service, step }) {
-  const label = (number) => service.steps[number - 1] || `Step ${number}`;
-  byId("now-and-next").hidden = !service;
-  if (!service) return;
-  byId("step-now").textContent = step ? `${step}/${service.steps.length} · ${label(step)}` : service.name;
-  byId("step-next").textContent = step < service.steps.length ? `Next: ${label(step + 1)}` : "End";
+// The first free one from `number` on. It shows only while Set is lit.
+function spare(kind, prefix, number) {
+  while (state.pistons.some(({ name }) => name === `${prefix}${number}`)) number++;
+  return stored({ name: `${prefix}${number}`, kind, isSpare: true }, prefix);
+}
+
+export function divisionals(division, name) {
+  const own = state.pistons.filter((one) => one.kind === "divisional" && one.division === division);
+  return [...own.map((one) => stored(one, `${name} `)), spare("divisional", `${name} `, 1)];
 }
 
 function levelPlate() {
-  const plate = onPress(element("button", { id: "level-plate" }), () => showDrawer("memory"));
-  watch("level levels", ({ level }) => {
-    const { name, locked } = levelInUse();
-    plate.replaceChildren(element("small", {}, locked ? "Locked" : "Level"), `${level}`);
-    plate.title = `Memory level ${level}${name ? `: ${name}` : ""}`;
-    plate.setAttribute("aria-label", plate.title);
-  });
-  return plate;
+  const { name, locked } = levelInUse();
+  const title = `Memory level ${state.level}${name ? `: ${name}` : ""}${locked ? ", locked" : ""}`;
+  const props = { id: "level-plate", title, "aria-label": title, onclick: () => showDrawer("memory", "memory-level") };
+  return h("button", props, h("small", {}, locked ? "Locked" : "Level"), state.level);
 }
 
-function listenToStepperKeys() {
-  addEventListener("keydown", (event) => {
-    const taken = event.defaultPrevented || event.target.closest?.("input, select, audio, dialog, .key");
-    const modified = event.altKey || event.ctrlKey || event.metaKey;
-    if (taken || modified || !state.service || !(event.key in STEPPER_KEYS)) return;
-    event.preventDefault();
-    if (!event.repeat) send(STEPPER_KEYS[event.key]);
-  });
+function rail(withJamb) {
+  const plain = (face, label, action, look = "") => piston(face, label, action, "", () => send(action), { look });
+  const generals = state.pistons.filter(({ kind }) => kind === "general");
+  const others = state.pistons.filter(({ kind, division }) => kind === "reversible" || (kind === "divisional" && !withJamb.has(division)));
+  const isLong = generals.length + 1 + others.length > BESIDE_THE_STEPPER || generals.some(({ name }) => name.length > 2);
+  const setter = { look: "setter", "aria-pressed": state.set };
+  return [
+    h("div", { class: "memory" }, levelPlate(), piston("Set", "Set", "set", "", () => send("set", { on: !state.set }), setter)),
+    h(
+      "div",
+      { class: isLong ? "bank long" : "bank" },
+      h("div", {}, [...generals.map((own) => stored(own)), spare("general", "", generals.length + 1)]),
+      h("div", {}, others.map((own) => stored(own))),
+    ),
+    h("div", { class: "stepper" }, plain("‹", "Previous piston", "previous"), plain("›", "Next piston", "next")),
+    plain("Cancel", "General cancel", "cancel", "cancel"),
+  ];
 }
 
-export function buildPistons(organ) {
-  const plain = (face, label, action) => piston(face, label, action, "", () => send(action));
-  const setter = piston("Set", "Set", "set", "", () => send("set", { on: !state.set }));
-  const [generals, reversibles] = [element("div"), element("div")];
-  const stepper = [plain("‹", "Previous piston", "previous"), plain("›", "Next piston", "next")];
-  setter.classList.add("setter");
-  byId("pistons").append(
-    element("div", {}, levelPlate(), setter),
-    element("div", { class: "bank" }, generals, reversibles),
-    element("div", { class: "stepper" }, ...stepper),
-    plain("Cancel", "General cancel", "cancel"),
-  );
+function nowAndNext() {
+  const { service, step, place } = state;
+  byId("now-and-next").hidden = !service;
+  if (!service) return null;
+  const { name, steps } = service;
+  const label = (number) => steps[number - 1] || `Step ${number}`;
+  const end = steps.length ? "End" : "No steps yet";
+  return [
+    h("span", { id: "step-now" }, step ? `${step}/${steps.length} · ${label(step)}` : name),
+    h("span", { id: "step-next" }, place < steps.length ? `Next: ${label(place + 1)}` : end),
+  ];
+}
 
-  let names = null;
-  let buttons = [];
-
-  function place({ name, kind, division }) {
-    const own = kind === "divisional" && byId(`divisionals-${division}`);
-    const prefix = own ? `${organ.divisions[division].name} ` : "";
-    const face = name.startsWith(prefix) ? name.slice(prefix.length) : name;
-    const button = piston(face, `Piston ${name}`, "piston", name, () => send("piston", { name }));
-    return (own || (kind === "general" ? generals : reversibles)).appendChild(button);
-  }
-
-  watch("pistons", ({ pistons }) => {
-    const now = JSON.stringify(pistons.map(({ name }) => name));
-    if (now !== names) {
-      names = now;
-      for (const button of buttons) button.remove();
-      buttons = [...pistons, ...spares(organ, pistons)].map(place);
-      for (const button of buttons.slice(pistons.length)) button.classList.add("spare");
-      byId("jambs").dispatchEvent(new Event("rebuilt"));
-    }
-    pistons.forEach(({ kind, lit }, i) => kind === "divisional" || setPressed(buttons[i], lit));
-  });
-  watch("set", ({ set }) => {
-    setPressed(setter, set);
-    document.body.classList.toggle("setting", set);
-  });
-  watch("service step", showService);
-  listenToStepperKeys();
+/** @param {import("./types.js").Organ} organ */
+export function buildPistons({ stops }) {
+  const withJamb = new Set(stops.filter(({ hidden }) => !hidden).map(({ division }) => division));
+  draw(byId("pistons"), () => rail(withJamb));
+  draw(byId("now-and-next"), nowAndNext);
+  follow(() => document.body.classList.toggle("setting", state.set));
 }

@@ -13,16 +13,17 @@ let guarded = null;
  * may lie under the finger, so it is the place that is guarded and not the button.
  */
 export const once = (act) => (event) => {
-  guarded = latest;
+  guarded = event instanceof MouseEvent ? event : latest;
   return act(event);
 };
 
-function isRepeat(click) {
+/** Whether this click, or the lifting of this finger, is the second half of a guarded press. */
+export function isRepeat(press) {
   if (!guarded) return false;
-  const isNear = Math.hypot(click.clientX - guarded.clientX, click.clientY - guarded.clientY) < NEAR_PX;
-  const isSoon = click.detail > 1 || click.timeStamp - guarded.timeStamp < DOUBLE_MS;
-  // A click made with Enter or Space has no place.
-  return isSoon && (click.detail ? isNear : click.target === guarded.target);
+  const isSoon = press.detail > 1 || press.timeStamp - guarded.timeStamp < DOUBLE_MS;
+  const isByKey = press.type === "click" && !press.detail;
+  const isNear = Math.hypot(press.clientX - guarded.clientX, press.clientY - guarded.clientY) < NEAR_PX;
+  return isSoon && (isByKey ? press.target === guarded.target : isNear);
 }
 
 addEventListener("click", (click) => {
@@ -32,6 +33,7 @@ addEventListener("click", (click) => {
   } else [latest, guarded] = [click, null];
 }, true);
 addEventListener("input", () => (guarded = null), true);
+// Enter repeats while it is held, and would press the button each time.
 addEventListener("keydown", (event) => {
   const isHeld = event.repeat && event.key === "Enter";
   if (isHeld && event.target instanceof Element && event.target.matches("input, button")) event.preventDefault();

@@ -1,72 +1,73 @@
-// @ts-nocheck
-// Meters, messages, recording and panic.
+// The meters, Record and Panic, and the banners that say whether the organ can be heard.
 
-import { byId, clamp, element, onPress, setPressed, toast } from "./dom.js";
-import { send, state, watch } from "./link.js";
+import { button } from "./controls.js";
+import { byId, clamp } from "./dom.js";
+import { draw, h } from "./draw.js";
+import { showDrawer } from "./drawer/drawer.js";
+import { presetMenu } from "./drawer/presets.js";
+import { recordButton } from "./drawer/recordings.js";
+import { state, watch } from "./link.js";
+import { follow } from "./observed.js";
+import { offerCure, toast } from "./toasts.js";
+import { inPlayersWords } from "./words.js";
 
 const TROUBLES = {
+  none: "Connecting to the organ…",
   lost: "The organ is not answering, or has been stopped. Trying again…",
-  refused: "This address's token is no longer right. Open the address that Windchest printed.",
-  open: "There is no sound. Plug in the audio device, or choose another under Settings, Organs.",
+  refused: "This address no longer opens the organ. Scan the code on the organ’s computer again: it is under Settings, Organs.",
+  open: "There is no sound. Plug in the audio device, or choose another.",
 };
 const DISK_WORDS = { slow: "Too slow", failing: "Failing", damaged: "Damaged", cramped: "No room" };
 
-function showMeters({ meters }) {
-  const level = byId("level");
-  const decibels = clamp(meters.peak_db, -60, 0);
-  level.style.setProperty("--level", 1 + decibels / 60);
-  level.setAttribute("aria-valuenow", Math.round(decibels));
-  level.setAttribute("aria-valuetext", `${Math.round(meters.peak_db)} dB`);
-  byId("voices").textContent = meters.voices;
-  byId("load").textContent = `${Math.round(100 * meters.load)}%`;
-  byId("load").classList.toggle("warning", meters.load > 0.8);
-  byId("underruns").textContent = meters.underruns;
-  byId("underruns").classList.toggle("warning", meters.underruns > 0);
+function meters() {
+  const { meters: { peak_db: peak = -90, voices = 0, load = 0, underruns = 0 } = {}, disk } = state;
+  const meter = (name, id, text, isBad = false, props = {}) =>
+    h("div", props, h("dt", {}, name), h("dd", { id, class: isBad ? "warning" : null }, text));
+  const decibels = clamp(peak, -60, 0);
+  const bar = h("span", {
+    id: "level",
+    role: "meter",
+    "--level": 1 + decibels / 60,
+    "aria-label": "Level",
+    "aria-valuemin": -60,
+    "aria-valuemax": 0,
+    "aria-valuenow": Math.round(decibels),
+    "aria-valuetext": `${Math.round(peak)} dB`,
+  });
+  const advice = inPlayersWords(disk?.advice ?? "The samples are read from the disk as you play.");
+  return [
+    meter("Level", null, bar),
+    meter("Voices", "voices", voices),
+    meter("Load", "load", `${Math.round(100 * load)}%`, load > 0.8),
+    meter("Dropouts", "underruns", underruns, underruns > 0),
+    disk && meter("Disk", "disk", DISK_WORDS[disk.trouble] ?? "Good", Boolean(disk.trouble), { title: advice }),
+  ];
 }
 
-function showDisk({ disk }) {
-  byId("disk-meter").hidden = !disk;
-  byId("disk-meter").title = disk?.advice ?? "The samples are streamed from the disk.";
-  byId("disk").textContent = DISK_WORDS[disk?.trouble] ?? "Good";
-  byId("disk").classList.toggle("warning", Boolean(disk?.trouble));
-}
-
-function showTrouble({ connection, audio_connected }) {
-  const well = connection === "loading" || (connection === "open" && audio_connected);
-  document.body.classList.toggle("offline", connection !== "open");
-  byId("trouble").hidden = well;
-  byId("trouble").textContent = well ? "" : TROUBLES[connection];
-}
-
-function showLoading({ loading }) {
-  byId("loading").hidden = !loading;
-  byId("loading-text").textContent = loading ? loading.task || `Reading ${loading.organ}` : "";
-  if (loading?.fraction) byId("loading-bar").value = loading.fraction;
-  else byId("loading-bar").removeAttribute("value");
-}
-
-function showRecording({ recording }) {
-  setPressed(byId("record"), recording.length > 0);
-  byId("recording").textContent = recording.length
-    ? `Recording ${recording.join(" and ")}.`
-    : "Recordings are kept on the organ's computer, named by date and time.";
+function banners() {
+  const { connection = "none", loading } = state;
+  const isWell = connection === "loading" || (connection === "open" && Boolean(state.audio_connected));
+  const choose = connection === "open" && button("Choose a device", () => showDrawer("organs", "audio"));
+  return [
+    h("p", { id: "trouble", class: "banner", role: "alert", hidden: isWell }, !isWell && [TROUBLES[connection], choose]),
+    h(
+      "p",
+      { id: "loading", class: "banner", role: "status", hidden: !loading },
+      h("span", { id: "loading-text" }, loading && (loading.task || `Reading ${loading.organ}`)),
+      h("progress", { "aria-label": "Loading", value: loading?.fraction || null }),
+    ),
+  ];
 }
 
 export function buildStatus() {
+  draw(byId("meters"), meters);
+  draw(byId("status"), banners);
+  draw(byId("preset-and-record"), () => [presetMenu(), recordButton()]);
+  follow(() => document.body.classList.toggle("offline", state.connection !== "open"));
+  offerCure(/under Settings, Organs/, "Show", () => showDrawer("organs", "audio"));
   let seen = null;
-  watch("meters", showMeters);
-  watch("disk", showDisk);
-  watch("connection audio_connected", showTrouble);
-  watch("loading", showLoading);
-  watch("recording", showRecording);
   watch("notices", ({ notices }) => {
     for (const notice of notices) if (seen !== null && notice.number > seen) toast(notice.text);
-    seen = notices[notices.length - 1]?.number ?? 0;
-    const items = notices.map((notice) => element("li", {}, notice.text)).reverse();
-    byId("notices").replaceChildren(...items);
+    seen = notices.at(-1)?.number ?? 0;
   });
-  onPress(byId("panic"), () => send("panic"));
-  onPress(byId("record"), () =>
-    send("record", { format: state.recording?.length ? null : byId("format").value }),
-  );
 }

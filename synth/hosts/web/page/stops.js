@@ -1,67 +1,58 @@
 // The stop jambs: a panel for each division, with its drawknobs, couplers and pistons.
 
-import { byId, element, isPressed, setPressed } from "./dom.js";
+import { byId } from "./dom.js";
+import { draw, h } from "./draw.js";
 import { engrave, engraveTab } from "./engraving.js";
 import { arrange, hintAtMore } from "./layout.js";
-import { learnable } from "./learning.js";
-import { send, watch } from "./link.js";
+import { chosenToLearn } from "./learning.js";
+import { send, state, watch } from "./link.js";
+import { divisionals } from "./pistons.js";
 
-function stopButton(stop) {
-  const speaks = stop.kind === "stop";
-  const button = element("button", {
-    class: speaks ? `knob ${stop.family}` : `tab ${stop.kind}`,
-    title: stop.engraving,
-    "aria-label": stop.engraving,
-    "aria-pressed": false,
-  });
-  button.append(element("span", { class: "face" }, ...(speaks ? engrave : engraveTab)(stop)));
-  return learnable(button, "stop", stop.name, () =>
-    send("stop", { name: stop.name, drawn: !isPressed(button) }),
-  );
+function stopButton({ name, engraving, kind, family, half, face }) {
+  const [drawn, added, held] = [state.stops, state.crescendo_stops, state.held_stops].map((own) => own.includes(name));
+  const looks = [kind === "stop" ? `knob ${family}` : `tab ${kind}`, added && "added", held && "held"];
+  const notes = [half, family !== "other" && family, added && "added by the crescendo", held && "held silent"];
+  const props = {
+    class: looks.filter(Boolean).join(" "),
+    title: engraving,
+    "aria-label": engraving,
+    "aria-pressed": drawn,
+    "aria-description": notes.filter(Boolean).join(", "),
+    onpress: () => chosenToLearn("stop", name) || send("stop", { name, drawn: !drawn }),
+  };
+  return h("button", props, h("span", { class: "face" }, face));
 }
 
-function panel(name, index, buttons) {
-  const knobs = buttons.filter((button) => button.matches(".knob"));
-  const tabs = buttons.filter((button) => button.matches(".tab"));
-  const kind = knobs.length ? "division" : "division accessories";
-  return element(
+function panel(name, division, stops) {
+  const own = stops.filter((stop) => stop.division === division);
+  const knobs = own.filter(({ kind }) => kind === "stop");
+  return own.length > 0 && h(
     "section",
-    { class: kind, role: "group", "aria-label": name },
-    element("h2", { title: name }, element("span", {}, name)),
-    element("div", { class: "knobs" }, ...knobs),
-    element("div", { class: "tabs" }, ...tabs),
-    element("div", { class: "divisionals", id: `divisionals-${index}` }),
+    { class: knobs.length ? "division" : "division accessories", role: "group", "aria-label": name },
+    h("h2", { title: name }, h("span", {}, name)),
+    h("div", { class: "knobs" }, knobs.map(stopButton)),
+    h("div", { class: "tabs" }, own.filter(({ kind }) => kind !== "stop").map(stopButton)),
+    division !== null && h("div", { class: "divisionals", id: `divisionals-${division}` }, divisionals(division, name)),
   );
 }
 
+/** @param {import("./types.js").Organ} organ */
 export function buildStops(organ) {
   const jambs = byId("jambs");
-  const stops = organ.stops.filter((stop) => !stop.hidden);
-  const buttons = stops.map(stopButton);
-  const of = (index) => buttons.filter((_, i) => stops[i].division === index);
-  organ.divisions.forEach((division, index) => {
-    if (of(index).length) jambs.append(panel(division.name, index, of(index)));
-  });
-  if (of(null).length) jambs.append(panel("Accessories", "none", of(null)));
+  const engraved = (stop) => ({ ...stop, face: (stop.kind === "stop" ? engrave : engraveTab)(stop) });
+  const stops = organ.stops.filter(({ hidden }) => !hidden).map(engraved);
+  draw(jambs, () => [organ.divisions.map(({ name }, index) => panel(name, index, stops)), panel("Accessories", null, stops)]);
 
-  watch("stops crescendo_stops held_stops", (state) => {
-    const [drawn, added] = [new Set(state.stops), new Set(state.crescendo_stops)];
-    const held = new Set(state.held_stops);
-    stops.forEach(({ name, family, half }, index) => {
-      const notes = [half, family !== "other" && family];
-      notes.push(added.has(name) && "added by the crescendo", held.has(name) && "held silent");
-      setPressed(buttons[index], drawn.has(name));
-      buttons[index].classList.toggle("added", added.has(name));
-      buttons[index].classList.toggle("held", held.has(name));
-      buttons[index].setAttribute("aria-description", notes.filter(Boolean).join(", "));
-    });
-  });
-  let frame = null;
+  let frame = 0;
+  let pistonCount = 0;
   const refit = () => {
     cancelAnimationFrame(frame);
     frame = requestAnimationFrame(() => arrange(jambs));
   };
   jambs.onscroll = () => hintAtMore(jambs);
   new ResizeObserver(refit).observe(jambs, { box: "border-box" });
-  jambs.addEventListener("rebuilt", refit);
+  watch("pistons", ({ pistons }) => {
+    if (pistons.length !== pistonCount) refit();
+    pistonCount = pistons.length;
+  });
 }

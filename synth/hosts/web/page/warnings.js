@@ -1,36 +1,51 @@
-// @ts-nocheck
-// What is amiss with the organ or its loudspeakers: a banner until it is read, and a list to keep.
+// What is amiss with the organ, its memory or its loudspeakers: banners, and a list to keep.
 
-import { byId, element, remembered } from "./dom.js";
+import { button, heading, note } from "./controls.js";
+import { byId, remembered } from "./dom.js";
+import { draw, h } from "./draw.js";
 import { showDrawer } from "./drawer/drawer.js";
-import { button } from "./drawer/parts.js";
-import { watch } from "./link.js";
+import { state } from "./link.js";
+import { observed } from "./observed.js";
+import { inPlayersWords } from "./words.js";
 
-// Gives a function that shows a text, unless this screen has closed the same one under `subject`.
-function banner(id, subject, view, place) {
-  const text = element("span");
-  const close = () => {
-    remembered(`read: ${subject}`, text.textContent);
-    made.hidden = true;
-  };
+/** By subject, the text that was last closed on this page. */
+const closed = observed(/** @type {Record<string, string>} */ ({}));
+
+const banner = (props, text, ...buttons) =>
+  h("p", { class: "banner caution", ...props }, h("span", {}, inPlayersWords(text)), buttons);
+
+// It stays away, even after a reload, until there is something else to say on its subject.
+function caution(id, subject, text, view, place) {
+  if (!text || (closed[subject] ?? remembered(`read: ${subject}`)) === text) return null;
+  const close = () => remembered(`read: ${subject}`, (closed[subject] = text));
   const details = () => {
     close();
-    showDrawer(view);
-    byId(place).scrollIntoView({ block: "center" });
+    showDrawer(view, place);
   };
-  const made = element("p", { id, class: "banner caution", hidden: "" }, text, button("Details", details), button("Close", close));
-  document.querySelector(".banners").append(made);
-  return (news) => {
-    if (news === text.textContent) return;
-    text.textContent = news;
-    made.hidden = !news || remembered(`read: ${subject}`) === news;
-  };
+  return banner({ id }, text, button("Details", details), button("Close", close));
 }
 
+function problem({ kind, text }) {
+  const props = { key: text, role: "alert", "data-problem": kind };
+  if (kind === "unsaved") return banner({ ...props, class: "banner" }, text);
+  if (closed[kind] === text) return null;
+  const cure = kind === "organ" ? button("Choose an organ", () => showDrawer("organs", "organ-list")) : null;
+  return banner(props, text, cure, button("Close", () => (closed[kind] = text), "Close this message"));
+}
+
+/** @param {import("./types.js").Organ} organ */
 export function buildWarnings({ name, warnings, alerts }) {
-  byId("warnings").append(...warnings.map((text) => element("li", {}, text)));
   const headlines = (alerts.length ? alerts : warnings.slice(-1)).map((text) => text.split("\n")[0]);
-  banner("warning-banner", name, "sound", "warnings")(headlines.join("\n"));
-  const showFolding = banner("folding-banner", "folding down", "organs", "folding");
-  watch("loudspeakers", ({ loudspeakers }) => showFolding(loudspeakers.warning));
+  draw(byId("cautions"), () => [
+    state.problems.map(problem),
+    caution("warning-banner", name, headlines.join("\n"), "sound", "messages"),
+    caution("folding-banner", "folding down", state.loudspeakers?.warning, "organs", "loudspeakers"),
+  ]);
+  const item = (key, text) => h("li", { key }, inPlayersWords(text));
+  draw(byId("messages"), () => [
+    heading("Messages"),
+    h("ul", { id: "warnings" }, [...state.problems.map(({ text }) => text), ...warnings].map((text) => item(text, text))),
+    h("ul", { id: "notices" }, state.notices.map(({ number, text }) => item(number, text)).reverse()),
+    !(state.problems.length + warnings.length + state.notices.length) && note("None so far."),
+  ]);
 }

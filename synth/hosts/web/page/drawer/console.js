@@ -1,10 +1,12 @@
-// @ts-nocheck
-// The player's own console: what is learned, its lamps, and couplers that the set lacks.
+// The player's own console: its devices, its lamps, and couplers that the set lacks.
 
-import { byId, capital, element } from "../dom.js";
+import { captioned, checkbox, form, heading, labelled, listed, menu, note, onceButton, option } from "../controls.js";
+import { byId, capital } from "../dom.js";
+import { draw, h } from "../draw.js";
 import { fetched, send, state, watch } from "../link.js";
+import { observed } from "../observed.js";
+import { inWords } from "../words.js";
 import { isInView, onView } from "./drawer.js";
-import { button, captioned, checkbox, listed, onSubmit, option } from "./parts.js";
 
 const MONITOR_MS = 300;
 const FUNCTIONS = [
@@ -23,73 +25,93 @@ const FUNCTIONS = [
   ["Record", "record", ""],
   ["Panic", "panic", ""],
 ];
+const HAVE_OWN_DIAL = ["transpose", "gain_db"];
+
+const found = observed({ outputs: /** @type {string[]} */ ([]), heard: /** @type {any[]} */ ([]) });
+
+/** @param {import("../types.js").Organ} organ */
+function manualsOf({ roles }) {
+  const manuals = Object.entries(roles).filter(([role]) => role !== "pedal");
+  return manuals.length > 1 ? manuals : [];
+}
+
+/** @param {import("../types.js").Organ} organ */
+function functionForm(organ) {
+  const dials = organ.parameters.filter(({ name, type }) => type !== "choice" && !HAVE_OWN_DIAL.includes(name));
+  const functions = [
+    ...FUNCTIONS,
+    ...manualsOf(organ).map(([role]) => [`Switch the ${role} to the next division`, "keyboard", role]),
+    ...dials.map(({ name, label }) => [`${label} dial or pedal`, "setting", name]),
+  ];
+  const learn = ({ form: own }) => {
+    const [, action, target] = functions[own.elements.functions.value];
+    return send("learn", { action, target });
+  };
+  const options = functions.map(([text], index) => option(index, text));
+  return form(learn, { id: "learn-function" }, h("select", { id: "functions", "aria-label": "Function to learn" }, options), h("button", {}, "Learn"));
+}
 
 function standIn([device, absent]) {
-  const end = button("End", () => send("hand_over", { absent, to: null }));
-  return listed(captioned(device, `plays for ${absent}`), end);
+  const end = onceButton("End", () => send("hand_over", { absent, to: null }), `End ${device} playing for ${absent}`);
+  return listed(device, captioned(device, `plays for ${absent}`), end);
 }
 
-function buildSeats({ divisions, roles }) {
-  const manuals = Object.entries(roles).filter(([role]) => role !== "pedal");
-  byId("seats").parentNode.hidden = manuals.length < 2;
-  for (const [role, division] of manuals) {
-    const choices = Object.values(roles).map((own) => option(own, divisions[own].name));
-    const menu = element("select", { "aria-label": `The ${role} plays` }, ...choices);
-    menu.onchange = () => send("keyboard", { division, plays: Number(menu.value) });
-    watch("keyboards", ({ keyboards }) => (menu.value = keyboards[division]));
-    byId("seats").append(element("label", { class: "field" }, element("span", {}, capital(role)), menu));
-  }
-  return manuals.length < 2 ? [] : manuals;
+/** @param {import("../types.js").Organ} organ */
+function seats(organ) {
+  const choices = Object.values(organ.roles).map((own) => option(own, organ.divisions[own].name));
+  const rows = manualsOf(organ).map(([role, division]) => {
+    const change = (plays) => send("keyboard", { division, plays: Number(plays) });
+    return labelled(capital(role), menu(`The ${role} plays`, state.keyboards[division], choices, change));
+  });
+  return rows.length > 0 && [heading("Keyboards"), rows];
 }
 
-function buildCouplers({ spare_couplers: spare }) {
-  const names = Object.keys(spare);
-  const remove = (name) => button("Remove", () => send("coupler", { name, added: false }), `Remove ${name}`);
-  byId("couplers").hidden = !names.length;
-  byId("spare-couplers").append(...names.filter((name) => !spare[name]).map((name) => option(name)));
-  byId("added-couplers").append(...names.filter((name) => spare[name]).map((name) => listed(captioned(name), remove(name))));
-  onSubmit(byId("add-coupler"), () => send("coupler", { name: byId("spare-couplers").value }));
+/** @param {import("../types.js").Organ} organ */
+function couplers({ spare_couplers: isAdded }) {
+  const names = Object.keys(isAdded);
+  const spare = names.filter((name) => !isAdded[name]).map((name) => option(name));
+  const add = ({ form: own }) => send("coupler", { name: own.elements["spare-couplers"].value });
+  const added = (name) =>
+    listed(name, captioned(name), onceButton("Remove", () => send("coupler", { name, added: false }), `Remove ${name}`));
+  return names.length > 0 && [
+    heading("More couplers"),
+    spare.length > 0 &&
+      form(add, { id: "add-coupler" }, h("select", { id: "spare-couplers", "aria-label": "Coupler to add" }, spare), h("button", {}, "Add coupler")),
+    h("ul", { id: "added-couplers" }, names.filter((name) => isAdded[name]).map(added)),
+  ];
 }
 
-async function showOutputs() {
-  const present = (await fetched("api/devices"))?.midi_outputs ?? [];
-  const boxes = [...new Set([...state.midi_outputs, ...present])].map((name) =>
-    checkbox(name, state.midi_outputs.includes(name), (on) => send("midi_out", { name, on })),
-  );
-  const none = element("p", { class: "note" }, "No MIDI output is plugged in.");
-  byId("midi-outputs").replaceChildren(...(boxes.length ? boxes : [none]));
+function outputs() {
+  const names = [...new Set([...found.outputs, ...state.midi_outputs])];
+  const box = (name) => checkbox(name, state.midi_outputs.includes(name), (on) => send("midi_out", { name, on }));
+  return names.length ? names.map(box) : note("No MIDI output is plugged in.");
 }
 
-async function followMonitor(newest) {
-  const heard = byId("monitor").open && isInView("console") && (await fetched("api/monitor"));
-  const number = heard ? heard[heard.length - 1]?.number : newest;
-  if (number !== newest) {
-    const item = ({ device, data, effect }) =>
-      listed(captioned(element("code", {}, data), device), element("span", {}, effect || "nothing"));
-    byId("heard").replaceChildren(...heard.reverse().map(item));
-  }
-  setTimeout(() => followMonitor(number), MONITOR_MS);
+async function findOutputs() {
+  if (isInView("console")) found.outputs = (await fetched("api/devices"))?.midi_outputs ?? [];
 }
 
+async function followMonitor() {
+  const heard = byId("monitor").hasAttribute("open") && isInView("console") && (await fetched("api/monitor"));
+  if (heard) found.heard = heard.reverse();
+  setTimeout(followMonitor, MONITOR_MS);
+}
+
+const heardRow = ({ number, device, data, effect }) =>
+  listed(number, captioned(h("code", {}, data), device), h("span", {}, effect || "nothing"));
+
+/** @param {import("../types.js").Organ} organ */
 export function buildConsole(organ) {
-  const manuals = buildSeats(organ);
-  const functions = [...FUNCTIONS];
-  for (const [role] of manuals) {
-    functions.push([`Switch the ${role} to the next division`, "keyboard", role]);
-  }
-  byId("functions").append(...functions.map(([text], index) => option(index, text)));
-  onSubmit(byId("learn-function"), () => {
-    const [, action, target] = functions[byId("functions").value];
-    send("learn", { action, target });
-  });
-  buildCouplers(organ);
-  onView("console", showOutputs);
+  draw(byId("devices"), () =>
+    state.midi_devices.length ? `Listening to ${inWords(state.midi_devices)}.` : "No MIDI device is plugged in.",
+  );
+  draw(byId("other-functions"), () => functionForm(organ));
+  draw(byId("stand-ins"), () => Object.entries(state.stand_ins).map(standIn));
+  draw(byId("seats"), () => seats(organ));
+  draw(byId("couplers"), () => couplers(organ));
+  draw(byId("midi-outputs"), outputs);
+  draw(byId("heard"), () => found.heard.map(heardRow));
+  onView("console", findOutputs);
+  watch("midi_devices", findOutputs);
   followMonitor();
-  watch("stand_ins", ({ stand_ins: own }) => byId("stand-ins").replaceChildren(...Object.entries(own).map(standIn)));
-  watch("midi_devices", ({ midi_devices: devices }) => {
-    byId("devices").textContent = devices.length
-      ? `Listening to ${devices.join(", ")}.`
-      : "No MIDI device is plugged in.";
-    if (isInView("console")) showOutputs();
-  });
 }

@@ -1,40 +1,55 @@
-// @ts-nocheck
 // The drawer of settings. It is not modal, so the organ can be played while it is voiced.
 
-import { byId, setPressed } from "../dom.js";
+import { button } from "../controls.js";
+import { byId, capital } from "../dom.js";
+import { draw } from "../draw.js";
+import { observed, redraw } from "../observed.js";
 
-const tabs = [...byId("views").children];
+const VIEWS = ["sound", "memory", "console", "music", "organs"];
+
+const drawer = observed({ view: "sound", isOpen: false });
 const openers = {};
-let last = "sound";
 
-// Calls `fill` whenever this view comes into sight.
+/** Calls `fill` whenever this view comes into sight. */
 export const onView = (view, fill) => (openers[view] ??= []).push(fill);
-export const isInView = (view) => view === last && !byId("drawer").hidden;
+export const isInView = (view) => drawer.isOpen && drawer.view === view;
 
-// `view` is a tab's name, or null to close it. The address keeps it through a reload.
-export function showDrawer(view) {
-  const wasOpen = !byId("drawer").hidden;
-  last = view ?? last;
-  byId("drawer").hidden = !view;
-  byId("open-drawer").setAttribute("aria-expanded", Boolean(view));
-  for (const tab of tabs) {
-    setPressed(tab, tab.dataset.view === last);
-    byId(`view-${tab.dataset.view}`).hidden = tab.dataset.view !== last;
-  }
+/**
+ * The address keeps the view through a reload.
+ * @param {string | null} view A tab's name, or null to close it.
+ * @param {string} [section] The id of a section to go to.
+ */
+export function showDrawer(view, section) {
+  const { isOpen: wasOpen, view: last } = drawer;
+  Object.assign(drawer, { view: view ?? last, isOpen: Boolean(view) });
+  redraw();
   history.replaceState(null, "", view ? `#${view}` : location.search || ".");
-  if (wasOpen !== Boolean(view)) byId(view ? "close-drawer" : "open-drawer").focus();
+  if (drawer.view !== last) byId("drawer").scrollTop = 0;
+  if (section) {
+    byId(section).tabIndex = -1;
+    byId(section).scrollIntoView();
+    byId(section).focus({ preventScroll: true });
+  } else if (wasOpen !== drawer.isOpen) byId(view ? "close-drawer" : "open-drawer").focus();
   for (const fill of openers[view] ?? []) fill();
 }
 
 export function reopenDrawer() {
   const view = location.hash.slice(1);
-  if (tabs.some((tab) => tab.dataset.view === view)) showDrawer(view);
+  if (VIEWS.includes(view)) showDrawer(view);
 }
 
-for (const tab of tabs) tab.onclick = () => showDrawer(tab.dataset.view);
-byId("open-drawer").onclick = () => showDrawer(byId("drawer").hidden ? last : null);
+draw(byId("views"), () => {
+  byId("drawer").hidden = !drawer.isOpen;
+  byId("open-drawer").setAttribute("aria-expanded", `${drawer.isOpen}`);
+  document.body.classList.toggle("drawer-open", drawer.isOpen);
+  return VIEWS.map((view) => {
+    byId(`view-${view}`).hidden = view !== drawer.view;
+    const props = { "data-view": view, "aria-pressed": view === drawer.view, "aria-controls": `view-${view}` };
+    return button(capital(view), () => showDrawer(view), undefined, props);
+  });
+});
+byId("open-drawer").onclick = () => showDrawer(drawer.isOpen ? null : drawer.view);
 byId("close-drawer").onclick = () => showDrawer(null);
 addEventListener("keydown", (event) => {
-  const inDialog = document.querySelector("dialog[open]");
-  if (event.key === "Escape" && !byId("drawer").hidden && !inDialog) showDrawer(null);
+  if (event.key === "Escape" && drawer.isOpen && !document.querySelector("dialog[open]")) showDrawer(null);
 });

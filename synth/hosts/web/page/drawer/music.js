@@ -1,84 +1,94 @@
-// @ts-nocheck
-// Practising with a MIDI file, and the recordings.
+// Practising with a MIDI file.
 
-import { byId, element } from "../dom.js";
-import { address, dragger, fetched, send, state, watch } from "../link.js";
-import { isInView, onView } from "./drawer.js";
-import { askingTwice, button, captioned, checkbox, listed } from "./parts.js";
+import { button, checkbox, heading, labelled, onceButton, row } from "../controls.js";
+import { byId } from "../dom.js";
+import { draw, h } from "../draw.js";
+import { drag, dragged, fetched, send, state } from "../link.js";
+import { observed } from "../observed.js";
+import { toast } from "../toasts.js";
+import { clock, inPlayersWords } from "../words.js";
 
-const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
-const size = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+const MOST_BYTES = 4 << 20;
 
-function recording({ name, bytes }) {
-  const url = address(`api/recordings/${encodeURIComponent(name)}`);
-  const [, day, hour, minute, ending] = name.match(/^([\d-]{10})_(\d\d)-(\d\d)-[\d_]+\.(\w+)$/) ?? [];
-  async function hear() {
-    if (name.endsWith(".mid")) return (await send("open_piece", { name })) && send("piece", { playing: true });
-    Object.assign(byId("listening"), { src: url, hidden: false }).play().catch(() => {});
+/** Where the seek bar is being held. The music goes there only when it is let go. */
+const seeking = observed({ to: /** @type {number | null} */ (null) });
+
+async function upload({ target }) {
+  const [file] = target.files;
+  if (file?.size > MOST_BYTES) toast(`“${file.name}” is too large to be a MIDI file. Choose one whose name ends in .mid.`, "error");
+  else if (file) await fetched("api/upload", file, { name: file.name });
+  target.value = "";
+}
+
+/** @param {import("../types.js").Piece} piece */
+function seekBar({ length_s: length, position_s: position }) {
+  async function onchange({ target }) {
+    await drag("position", "piece", { position_s: target.valueAsNumber });
+    seeking.to = null;
   }
-  async function remove() {
-    Object.assign(byId("listening"), { hidden: true }).pause();
-    if (await send("delete_recording", { name })) showRecordings();
+  // The browser's own step, a tenth of a second, would get nowhere.
+  function onkeydown(event) {
+    const by = { ArrowUp: 5, ArrowRight: 5, ArrowDown: -5, ArrowLeft: -5 }[event.key];
+    if (!by) return;
+    event.preventDefault();
+    event.target.valueAsNumber += by;
+    return onchange(event);
   }
-  const detail = [ending?.toUpperCase(), size(bytes)].filter(Boolean).join(", ");
-  return listed(
-    captioned(day ? `${day} ${hour}:${minute}` : name, detail),
-    button("Hear", hear, `Hear ${name}`),
-    element("a", { class: "button", href: url, download: name, "aria-label": `Download ${name}`, title: "Download" }, "↓"),
-    askingTwice("Delete", remove, `Delete ${name}`),
+  return h("input", {
+    id: "piece-position",
+    type: "range",
+    min: 0,
+    max: length,
+    step: 0.1,
+    value: position,
+    "aria-label": "Position",
+    "aria-valuetext": `${clock(position)} of ${clock(length)}`,
+    oninput: ({ target }) => (seeking.to = target.valueAsNumber),
+    onpointerup: () => void setTimeout(() => dragged.position || (seeking.to = null)),
+    onchange,
+    onkeydown,
+  });
+}
+
+/** @param {import("../types.js").Piece} piece */
+function transport(piece, divisions) {
+  const muted = dragged.parts?.muted ?? piece.muted;
+  const pace = `${Math.round(100 * piece.tempo)}%`;
+  const oninput = ({ target }) => drag("tempo", "piece", { tempo: target.valueAsNumber });
+  const tempo = { id: "piece-tempo", type: "range", min: 0.25, max: 2, step: 0.05, value: piece.tempo, oninput };
+  const part = (division) => {
+    const others = muted.filter((own) => own !== division);
+    const change = (on) => drag("parts", "piece", { muted: on ? others : [...others, division] });
+    return checkbox(divisions[division].name, !muted.includes(division), change);
+  };
+  return h(
+    "div",
+    { id: "transport" },
+    row(
+      button(piece.playing ? "Pause" : "Play", () => send("piece", { playing: !piece.playing }), undefined, { id: "piece-play" }),
+      h("span", { id: "piece-time", class: "grow" }, `${clock(seeking.to ?? piece.position_s)} / ${clock(piece.length_s)}`),
+      onceButton("Eject", () => send("open_piece", { name: null }), undefined, { id: "piece-close" }),
+    ),
+    seekBar(piece),
+    labelled("Tempo", h("input", { ...tempo, "aria-label": "Tempo", "aria-valuetext": pace }), h("small", { id: "piece-pace" }, pace)),
+    h("div", { id: "piece-parts", class: "choices", role: "group", "aria-label": "Parts that are played" }, piece.parts.map(part)),
   );
 }
 
-async function showRecordings() {
-  const all = isInView("music") && (await fetched("api/recordings"));
-  if (all) byId("recordings").replaceChildren(...all.map(recording));
-}
-
-function buildTransport({ divisions }) {
-  const [position, tempo] = [byId("piece-position"), byId("piece-tempo")];
-  const drag = dragger("piece", show);
-  let parts = null;
-  let seeking = false;
-
-  function part(division) {
-    const others = () => state.piece.muted.filter((own) => own !== division);
-    const change = (on) => send("piece", { muted: on ? others() : [...others(), division] });
-    return checkbox(divisions[division].name, !state.piece.muted.includes(division), change);
-  }
-  function show() {
+/** @param {import("../types.js").Organ} organ */
+export function buildMusic({ divisions }) {
+  draw(byId("piece"), () => {
     const { piece } = state;
-    byId("transport").hidden = !piece;
-    byId("piece-name").textContent = piece?.name ?? "";
-    if (!piece) return;
-    position.max = piece.length_s;
-    if (!seeking) position.value = piece.position_s;
-    if (!drag.busy) tempo.value = piece.tempo;
-    byId("piece-play").textContent = piece.playing ? "Pause" : "Play";
-    byId("piece-time").textContent = `${clock(position.value)} / ${clock(piece.length_s)}`;
-    byId("piece-pace").textContent = `${Math.round(100 * tempo.value)}%`;
-    if (parts === (parts = `${piece.parts} ${piece.muted}`)) return;
-    byId("piece-parts").replaceChildren(...piece.parts.map(part));
-  }
-  position.oninput = () => ((seeking = true), show());
-  position.onchange = async () => {
-    await send("piece", { position_s: position.valueAsNumber });
-    seeking = false;
-  };
-  tempo.oninput = () => (drag({ tempo: tempo.valueAsNumber }), show());
-  byId("piece-play").onclick = () => send("piece", { playing: !state.piece.playing });
-  byId("piece-close").onclick = () => send("open_piece", { name: null });
-  watch("piece", show);
-}
-
-export function buildMusic(organ) {
-  const chooser = byId("piece-file");
-  byId("choose-piece").onclick = () => chooser.click();
-  chooser.onchange = async () => {
-    const [file] = chooser.files;
-    if (file) await fetched("api/upload", file, { name: file.name });
-    chooser.value = "";
-  };
-  buildTransport(organ);
-  onView("music", showRecordings);
-  watch("recording notices", showRecordings);
+    const remarks = piece?.remarks.map((text) => h("li", {}, inPlayersWords(text)));
+    return [
+      heading("MIDI file"),
+      row(
+        button("Open a MIDI file…", () => byId("piece-file").click(), undefined, { id: "choose-piece" }),
+        h("span", { id: "piece-name", class: "grow", role: "status" }, piece?.name),
+      ),
+      h("input", { id: "piece-file", type: "file", accept: ".mid,.midi,.kar,.rmi", "aria-label": "MIDI file", hidden: true, onchange: upload }),
+      piece && transport(piece, divisions),
+      h("ul", { id: "piece-remarks", "aria-label": "About this file", "aria-live": "polite" }, remarks),
+    ];
+  });
 }

@@ -1,68 +1,96 @@
-// @ts-nocheck
 // Preparing a service list.
 
-import { byId, element, setPressed } from "../dom.js";
-import { send, state, watch } from "../link.js";
-import { askingTwice, button, editable, listed, onSubmit, option } from "./parts.js";
+import { button, draftField, form, heading, menu, note, onceButton, option, row, textField } from "../controls.js";
+import { byId } from "../dom.js";
+import { draw, h } from "../draw.js";
+import { send, state } from "../link.js";
+import { observed, redraw } from "../observed.js";
+import { isNamed } from "./naming.js";
 
-function stepItem(label, index, all) {
-  const step = index + 1;
-  const move = (text, to, way) => {
-    const made = button(text, () => send("move_step", { step, to }), `Move step ${step} ${way}`);
-    return Object.assign(made, { disabled: to < 1 || to > all.length });
+const draft = observed({ name: "", label: "" });
+
+function stepTools(step, count) {
+  const mover = (text, to, way) => {
+    async function move() {
+      await send("move_step", { step, to });
+      redraw();
+      byId(`move-${way}`)?.focus(); // The tools have gone with the step to its new row.
+    }
+    return onceButton(text, move, `Move step ${step} ${way}`, { id: `move-${way}`, disabled: to < 1 || to > count });
   };
-  const tools = element(
+  return h(
     "div",
     { class: "row step-tools" },
-    move("↑", step - 1, "up"),
-    move("↓", step + 1, "down"),
-    button("Store the stops", () => send("change_step", { step, store: true }), `Store step ${step}`),
-    askingTwice("Delete", () => send("delete_step", { step }), `Delete step ${step}`),
-  );
-  return listed(
-    button(`${step}`, () => send("go_to", { step }), `Step ${step}`),
-    editable(label, `Label of step ${step}`, (text) => send("change_step", { step, label: text })),
-    tools,
+    mover("↑", step - 1, "up"),
+    mover("↓", step + 1, "down"),
+    onceButton("Store the stops", () => send("change_step", { step, store: true }), `Store the stops in step ${step}`),
+    onceButton("Delete", () => send("delete_step", { step }), `Delete step ${step}`),
   );
 }
 
-function showStep({ service, step }) {
-  [...byId("steps").children].forEach((item, index) => {
-    item.classList.toggle("current", index + 1 === step);
-    setPressed(item.firstChild, index + 1 === step);
-  });
-  const place = step && step < service?.steps.length ? `after step ${step}` : "at the end";
-  byId("service-note").textContent = service
-    ? `Draw the stops, and add a step: it goes ${place}. Page Down and › go to the next.`
-    : "With no list, ‹ and › walk the generals.";
+function stepRow(label, index, all) {
+  const step = index + 1;
+  const isHere = step === state.place;
+  return h(
+    "li",
+    { class: isHere ? "row current" : "row", "aria-current": isHere ? "step" : null },
+    button(`${step}`, () => send("go_to", { step }), `Step ${step}`, { "aria-pressed": step === state.step }),
+    textField(`Label of step ${step}`, label, (text) => send("change_step", { step, label: text }), { maxlength: 120 }),
+    isHere && stepTools(step, all.length),
+  );
 }
 
-export function buildServices() {
-  const [menu, name, label] = ["services", "service-name", "step-label"].map(byId);
-  const remove = () => send("delete_service", { name: state.service.name });
-  byId("delete-service").append(askingTwice("Delete", remove, "Delete this list"));
-  menu.onchange = () => send("service", { name: menu.value || null });
-  onSubmit(byId("name-service"), async (pressed) => {
-    const commands = {
-      "rename-service": ["rename_service", { name: state.service?.name, to: name.value }],
-      "copy-service": ["new_service", { name: name.value, copy_of: state.service?.name }],
-    };
-    const command = commands[pressed?.id] ?? ["new_service", { name: name.value }];
-    if (await send(...command)) name.value = "";
-  });
-  onSubmit(byId("add-step"), async () => {
-    const text = label.value;
-    label.value = "";
-    const step = state.step && state.step < state.service.steps.length ? state.step + 1 : null;
-    if (!(await send("insert_step", { label: text, step }))) label.value = text;
-  });
-  watch("services service", ({ services, service }) => {
-    menu.replaceChildren(option("", "No list"), ...services.map((own) => option(own)));
-    menu.value = service?.name ?? "";
-    for (const id of ["delete-service", "copy-service", "rename-service", "add-step"]) {
-      byId(id).hidden = !service;
-    }
-    byId("steps").replaceChildren(...(service?.steps ?? []).map(stepItem));
-  });
-  watch("services service step", showStep);
+async function nameList(pressed) {
+  const [name, old] = [draft.name, state.service?.name];
+  if (!isNamed(name, "list", byId("service-name"))) return;
+  const sent =
+    pressed?.id === "rename-service"
+      ? send("rename_service", { name: old, to: name })
+      : send("new_service", { name, copy_of: pressed?.id === "copy-service" ? old : null });
+  if ((await sent) && draft.name === name) draft.name = "";
 }
+
+async function addStep() {
+  const { label } = draft;
+  draft.label = "";
+  if (!(await send("insert_step", { label, step: state.place + 1 }))) draft.label ||= label;
+}
+
+function whereItGoes({ steps }) {
+  if (state.place === steps.length) return "at the end";
+  return state.place ? `after step ${state.place}` : "at the beginning";
+}
+
+function serviceList() {
+  const { service, services } = state;
+  const lists = [option("", "No list"), services.map((name) => option(name))];
+  return [
+    heading("Service list"),
+    row(
+      menu("Service list", service?.name ?? "", lists, (name) => send("service", { name: name || null }), { id: "services" }),
+      service && onceButton("Delete", () => send("delete_service", { name: service.name }), "Delete this list"),
+    ),
+    form(
+      nameList,
+      { id: "name-service" },
+      draftField("List name", draft, "name", { id: "service-name", placeholder: "Name", maxlength: 80 }),
+      h("button", { id: "new-service" }, "New list"),
+      service && [h("button", { id: "copy-service" }, "Copy"), h("button", { id: "rename-service" }, "Rename")],
+    ),
+    h("ol", { id: "steps", "aria-label": "Steps" }, service?.steps.map(stepRow)),
+    service && form(
+      addStep,
+      { id: "add-step" },
+      draftField("Step label", draft, "label", { id: "step-label", placeholder: "Hymn 23, verse 1", maxlength: 120 }),
+      h("button", {}, "Add step"),
+    ),
+    note(
+      service
+        ? `Draw the stops, and add a step: it goes ${whereItGoes(service)}. Page Down and › go to the next.`
+        : "With no list, ‹ and › walk the generals.",
+      { id: "service-note" },
+    ),
+  ];
+}
+
+export const buildServices = () => draw(byId("service-list"), serviceList);

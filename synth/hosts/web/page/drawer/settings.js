@@ -1,136 +1,73 @@
-// Tuning, room, level and voicing.
+// A control for each row of the organ's parameter table.
 
-import { byId, capital, element } from "../dom.js";
-import { dragger, send, state, watch } from "../link.js";
-import { labelled } from "./parts.js";
+import { button, checkbox, heading, labelled, menu, note, option } from "../controls.js";
+import { coverName } from "../covers.js";
+import { byId } from "../dom.js";
+import { draw, h } from "../draw.js";
+import { drag, state } from "../link.js";
+import { slider } from "../numbers.js";
+import { withTruePitch } from "./pitch.js";
 
-const TEMPERAMENTS = {
-  original: "Original",
-  meantone: "Quarter-comma meantone",
-  werckmeister3: "Werckmeister III",
-  kirnberger3: "Kirnberger III",
-  young: "Young II",
-};
-const DECIBELS = { unit: "dB", step: 0.5 };
-
-// `read` gives the organ's value, and `fields` the command's fields for a new one.
-export function slider({ label, unit, min, max, step, command, read, fields }) {
-  const range = element("input", { type: "range", min, max, step, "aria-label": label });
-  const named = `${label} in ${unit}`;
-  const number = element("input", { type: "number", min, max, step: "any", "aria-label": named });
-  const show = () => {
-    if (drag.busy) return;
-    const value = read();
-    range.disabled = number.disabled = value === null;
-    range.value = value ?? min;
-    if (!typing) number.value = value ?? "";
-  };
-  const drag = dragger(command, show);
-  let typing = false;
-  range.oninput = () => {
-    number.value = range.value;
-    drag(fields(range.valueAsNumber));
-  };
-  number.oninput = () => (typing = true);
-  number.onchange = number.onblur = () => {
-    if (typing && number.value !== "") drag(fields(number.valueAsNumber));
-    typing = false;
-    show();
-  };
-  watch("settings voicing", show);
-  const parts = [element("span", {}, label), range, number, element("small", {}, unit)];
-  return Object.assign(element("div", { class: "field" }, ...parts), { show });
-}
-
-export function setting(key, label, options) {
-  const read = () => state.settings[key];
-  const fields = (value) => ({ [key]: value });
-  return slider({ label, command: "settings", read, fields, ...options });
-}
+/** @typedef {import("../types.js").Parameter} Parameter */
 
 // A preset may name a file here. That is shown, but cannot be chosen from a page.
-function choice(label, names, title, read, fields) {
-  const options = names.map((value) => element("option", { value }, title(value)));
-  const other = element("option", { value: "", disabled: "" });
-  const menu = element("select", { "aria-label": label }, ...options);
-  const show = () => {
-    const known = names.find((name) => name === read().toLowerCase());
-    other.textContent = read().split(/[\\/]/).pop();
-    if (known) other.remove();
-    else menu.append(other);
-    menu.value = known ?? "";
-  };
-  menu.onchange = async () => (await send("settings", fields(menu.value))) || show();
-  watch("settings", show);
-  return labelled(label, menu);
+function choice({ label, choices }, value, change, props) {
+  const known = choices.find((own) => own.value === `${value}`.toLowerCase());
+  const other = !known && option("", `${value ?? ""}`.split(/[\\/]/).pop(), { disabled: true });
+  const options = [choices.map((own) => option(own.value, own.label)), other];
+  return labelled(label, menu(label, known?.value ?? "", options, change, props));
 }
 
-const voiced = (name) => Object.hasOwn(state.voicing, name);
-
-export function stopMenu(organ, label) {
-  const menu = element("select", { "aria-label": label });
-  const options = [];
-  organ.divisions.forEach((division, index) => {
-    const group = element("optgroup", { label: division.name });
-    for (const stop of organ.stops) {
-      if (stop.kind !== "stop" || stop.division !== index) continue;
-      options.push([stop, group.appendChild(element("option", { value: stop.name }))]);
-    }
-    if (group.children.length) menu.append(group);
-  });
-  watch("voicing", () => {
-    for (const [stop, option] of options) {
-      option.textContent = stop.name + (voiced(stop.name) ? " (voiced)" : "");
-    }
-  });
-  return menu;
-}
-
-function buildVoicing(organ) {
-  const menu = stopMenu(organ, "Stop to voice");
-  const voice = (key, label, limits) => {
-    const read = () => (voiced(menu.value) ? state.voicing[menu.value][key] : 0);
-    const fields = (value) => ({ name: menu.value, [key]: value });
-    return slider({ label, command: "voicing", read, fields, ...limits });
-  };
-  const sliders = [
-    voice("level_db", "Stop level", { ...DECIBELS, min: -24, max: 12 }),
-    voice("brightness_db", "Brightness", { ...DECIBELS, min: -12, max: 12 }),
-    voice("cents", "Detune", { unit: "cents", min: -50, max: 50, step: 0.5 }),
+/** @param {Parameter} row */
+function remarks(row, change) {
+  const cover = state.covers.filter(({ settings }) => settings.includes(row.name)).at(-1);
+  const canReturn = row.default === null && row.when_on === null && state.settings[row.name] !== null;
+  return [
+    row.note && `${row.note} `,
+    cover && h("span", { class: "covered" }, `Set by ${coverName(cover)}. `),
+    canReturn && button("Back to the usual", () => change(null), `${row.label} back to the usual`, { class: "link" }),
   ];
-  const reset = element("button", {}, "Reset sliders");
-  reset.onclick = () =>
-    send("voicing", { name: menu.value, level_db: 0, brightness_db: 0, cents: 0 });
-  menu.onchange = () => sliders.forEach((field) => field.show());
-  const pipes = element("button", { id: "open-voicer" }, "Pipe by pipe…");
-  byId("voicing").append(labelled("Stop", menu), ...sliders, element("div", { class: "row" }, pipes, reset));
 }
 
+/**
+ * @param {Parameter} row
+ * @param {unknown} own Its setting, as it is shown.
+ * @param {(value: any) => object} fields What to send for a new one.
+ * @param {Parameter} [next] The row below, which gives the reason if both are idle for the same one.
+ */
+function setting(row, own, fields, next) {
+  const { name, label, when_on: whenOn } = row;
+  const change = (value) => drag(`setting ${name}`, "settings", fields(value));
+  const value = own ?? state.usual[name] ?? null;
+  const reason = state.unavailable[name];
+  const said = reason ? [reason] : remarks(row, change);
+  const isSaid = said.some(Boolean);
+  const isSaidBelow = Boolean(reason) && reason === state.unavailable[next?.name ?? ""];
+  const props = { "aria-describedby": isSaid ? `about-${name}` : null, disabled: Boolean(reason) };
+  const limits = { ...row, travel: row.slider, whole: row.type === "whole" };
+  const isOff = whenOn !== null && own === null;
+  return h(
+    "div",
+    { key: name, "data-setting": name },
+    whenOn !== null &&
+      h("div", { class: "choices" }, checkbox(`Set the ${label.toLowerCase()}`, !isOff, (on) => change(on ? whenOn : null), props)),
+    row.type === "choice"
+      ? choice(row, value, change, props)
+      : slider(limits, isOff ? null : value, change, { ...props, disabled: props.disabled || isOff }),
+    isSaid && note(said, { id: `about-${name}`, class: "note about", hidden: isSaidBelow }),
+  );
+}
+
+/** @param {import("../types.js").Organ} organ */
 export function buildSettings(organ) {
-  const room = () => state.settings.reverb ?? organ.own_room;
-  const decay = () => {
-    const usual = organ.rooms[room().toLowerCase()];
-    return usual > 0 ? (state.settings.reverb_decay_s ?? usual) : null;
-  };
-  byId("tuning").append(
-    choice(
-      "Temperament",
-      organ.temperaments,
-      (name) => TEMPERAMENTS[name] ?? capital(name),
-      () => state.settings.temperament,
-      (temperament) => ({ temperament }),
-    ),
-    setting("pitch", "Pitch of a′", { unit: "Hz", min: 380, max: 480, step: 1 }),
-    setting("transpose", "Transpose", { unit: "keys", min: -12, max: 12, step: 1 }),
+  draw(byId("settings"), () =>
+    organ.groups.map(({ name, label }) => {
+      const rows = organ.parameters.filter(({ group }) => group === name);
+      const controls = rows.map((plain, index) => {
+        const { row, value, fields } = withTruePitch(organ, plain);
+        return setting(row, value, fields, rows[index + 1]);
+      });
+      return h("section", { id: `settings-${name}` }, heading(label), controls);
+    }),
   );
-  byId("sound").append(
-    choice("Room", Object.keys(organ.rooms), capital, room, (reverb) => ({
-      reverb,
-      reverb_decay_s: null,
-    })),
-    setting("reverb_decay_s", "Decay", { unit: "s", min: 0.2, max: 15, step: 0.1, read: decay }),
-    setting("reverb_wet_db", "Room level", { ...DECIBELS, min: -24, max: 12 }),
-    setting("gain_db", "Gain", { ...DECIBELS, min: -40, max: 12 }),
-  );
-  buildVoicing(organ);
 }

@@ -1,31 +1,26 @@
 // Changes to the voicing of keys: shown at once, sent as fast as the organ takes them, and undone.
 
-import { dragger, state } from "../link.js";
+import { drag, dragged, state } from "../link.js";
+import { observed } from "../observed.js";
 
 const MOST_STEPS = 200;
 
-const drafts = new Map();
 const done = [];
 const undone = [];
-let changed = () => {};
+const can = observed({ undo: false, redo: false });
 
-export const onEdit = (show) => (changed = show);
-export const canUndo = () => done.length > 0;
-export const canRedo = () => undone.length > 0;
+export const canUndo = () => can.undo;
+export const canRedo = () => can.redo;
 export const voicingOf = (stop) => (Object.hasOwn(state.voicing, stop) ? state.voicing[stop] : {});
 export const valueOf = (stop, key, field) =>
-  drafts.get(stop)?.keys[key]?.[field] ?? voicingOf(stop).keys?.[key]?.[field] ?? 0;
+  dragged[`pipes of ${stop}`]?.keys[key]?.[field] ?? voicingOf(stop).keys?.[key]?.[field] ?? 0;
 
 // A draft is sent whole each time, as only the newest of those that wait is sent at all.
 function put(stop, field, values) {
-  if (!drafts.has(stop)) {
-    const send = dragger("voicing", () => drafts.delete(stop) && changed());
-    drafts.set(stop, { keys: {}, send });
-  }
-  const { keys, send } = drafts.get(stop);
+  const keys = { ...dragged[`pipes of ${stop}`]?.keys };
   for (const [key, value] of values) keys[key] = { ...keys[key], [field]: value };
-  send({ name: stop, keys });
-  changed();
+  drag(`pipes of ${stop}`, "voicing", { name: stop, keys });
+  Object.assign(can, { undo: done.length > 0, redo: undone.length > 0 });
 }
 
 // `values` are pairs of a key and its new value. Edits with one `gesture` are undone together.

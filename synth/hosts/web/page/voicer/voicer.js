@@ -1,131 +1,113 @@
-// @ts-nocheck
 // Voicing pipe by pipe. It takes the place of the jambs, so that the keys can still be played.
 
-import { byId, clamp, isPressed, onPress, setPressed } from "../dom.js";
+import { button } from "../controls.js";
+import { byId, clamp } from "../dom.js";
+import { draw, h, isEdited } from "../draw.js";
 import { showDrawer } from "../drawer/drawer.js";
-import { stopMenu } from "../drawer/settings.js";
+import { stopMenu, voiced } from "../drawer/voicing.js";
 import { put } from "../fingers.js";
 import { keyAt, playOn } from "../keyboards.js";
 import { send, state, watch } from "../link.js";
-import { buildBars, keyName, signed } from "./bars.js";
-import { canRedo, canUndo, edit, onEdit, redo, undo, valueOf, voicingOf } from "./edits.js";
+import { numberField } from "../numbers.js";
+import { observed, redraw } from "../observed.js";
+import { signed } from "../words.js";
+import { buildBars, keyName } from "./bars.js";
+import { canRedo, canUndo, edit, redo, undo, valueOf, voicingOf } from "./edits.js";
 
 const QUANTITIES = {
-  level_db: { unit: "dB", step: 0.25, min: -60, max: 20, reaches: [12, 24, 60] },
-  cents: { unit: "cents", step: 0.5, min: -100, max: 100, reaches: [20, 50, 100] },
-  brightness_db: { unit: "dB", step: 0.25, min: -12, max: 12, reaches: [12] },
+  level_db: { label: "Level", unit: "dB", step: 0.25, low: -60, high: 20, reaches: [12, 24, 60] },
+  cents: { label: "Tuning", unit: "cents", step: 0.5, low: -100, high: 100, reaches: [20, 50, 100] },
+  brightness_db: { label: "Brightness", unit: "dB", step: 0.25, low: -12, high: 12, reaches: [12] },
 };
 const NUDGES_MS = 1000;
 const ECHO_MS = 500;
+const HOLDER = Symbol("the finger of Hold key");
 
-const [panel, number, holder] = ["voicer", "pipe-value", "hold-key"].map(byId);
-const tabs = [...byId("quantities").children];
+const own = observed({ isOpen: false, field: "level_db", selected: 60, curve: false, isHolding: false });
 const heldAt = new Map();
-let stops, menu, bars;
-let field = "level_db";
-let nudging = {};
+const stops = new Map();
+let bars;
+let nudging = { what: "", at: 0 };
 
-const stop = () => stops.get(menu.value);
-const drawerMenu = () => byId("voicing").querySelector("select");
-const isComparing = () => state.comparing.includes(menu.value);
+const stop = () => stops.get(voiced.stop);
+const isShown = () => own.isOpen && stops.has(voiced.stop);
+const isComparing = () => state.comparing.includes(voiced.stop);
 
 const view = {
-  selected: 60,
-  curve: false,
   get keys() {
     return stop().keys;
   },
   get quantity() {
-    return QUANTITIES[field];
+    return QUANTITIES[own.field];
   },
-  read: (key) => valueOf(menu.value, key, field),
-  write: (values, gesture) => edit(menu.value, field, values, gesture),
+  get selected() {
+    const distance = (key) => Math.abs(key - own.selected);
+    return view.keys.reduce((best, key) => (distance(key) < distance(best) ? key : best));
+  },
+  get curve() {
+    return own.curve;
+  },
+  isShown,
+  read: (key) => valueOf(voiced.stop, key, own.field),
+  write: (values, gesture) => edit(voiced.stop, own.field, values, gesture),
   nudge(steps) {
-    const { step, min, max } = view.quantity;
-    const [what, now] = [[menu.value, field, view.selected].join(), performance.now()];
-    if (nudging.what !== what || now - nudging.at > NUDGES_MS) nudging = { what };
-    nudging.at = now;
+    const { step, low, high } = view.quantity;
+    const [what, at] = [[voiced.stop, own.field, view.selected].join(), performance.now()];
+    if (nudging.what !== what || at - nudging.at > NUDGES_MS) nudging = { what, at };
+    nudging.at = at;
     const value = +(view.read(view.selected) + steps * step).toFixed(2);
-    view.write([[view.selected, clamp(value, min, max)]], nudging);
+    view.write([[view.selected, clamp(value, low, high)]], nudging);
   },
-  select(wanted) {
-    const distance = (key) => Math.abs(key - wanted);
-    view.selected = view.keys.reduce((best, key) => (distance(key) < distance(best) ? key : best));
-    number.value = view.read(view.selected);
-    show();
+  select(key) {
+    own.selected = key;
+    redraw();
     bars.reveal();
     hold();
   },
 };
 
-function hold(on = isPressed(holder)) {
-  setPressed(holder, on);
-  const key = on ? keyAt(stop().division, view.selected - state.settings.transpose) : undefined;
+function hold(on = own.isHolding) {
+  own.isHolding = on;
+  const key = on && isShown() ? keyAt(stop().division, view.selected - state.settings.transpose) : undefined;
   if (key) heldAt.set(view.selected, performance.now());
-  put(holder, key);
+  put(HOLDER, key);
 }
 
-// Each key that Hold presses comes back as played, and by then the selection may have moved on.
 function followPlayer({ last_key: last }) {
-  if (panel.hidden || !last || bars.isDragged()) return;
-  const own = last.reached.filter(([division]) => division === stop().division);
-  const keys = own.map(([, key]) => key).filter((key) => view.keys.includes(key));
+  // A value that is being typed is meant for the pipe that was selected when it was begun.
+  if (!isShown() || !last || bars.isDragged() || isEdited(byId("pipe-value"))) return;
+  const reached = last.reached.filter(([division]) => division === stop().division);
+  const keys = reached.map(([, key]) => key).filter((key) => view.keys.includes(key));
+  // Each key that Hold presses comes back as played, and by then the selection may have moved on.
   const isEcho = keys.some((key) => performance.now() - heldAt.get(key) < ECHO_MS);
   if (keys.length && !isEcho) view.select(keys[0]);
 }
 
-function show() {
-  if (panel.hidden) return;
-  const { unit, min, max } = view.quantity;
-  const whole = voicingOf(menu.value)[field];
-  const isVoiced = (own) => view.keys.some((key) => valueOf(menu.value, key, own));
-  bars.show();
-  for (const tab of tabs) {
-    setPressed(tab, tab.value === field);
-    tab.classList.toggle("voiced", isVoiced(tab.value));
-  }
-  setPressed(byId("drag-one"), !view.curve);
-  setPressed(byId("drag-curve"), view.curve);
-  setPressed(byId("draw-voiced"), state.stops.includes(menu.value));
-  setPressed(byId("original"), isComparing());
-  panel.classList.toggle("comparing", isComparing());
-  byId("undo-voicing").disabled = !canUndo();
-  byId("redo-voicing").disabled = !canRedo();
-  byId("flatten").disabled = !isVoiced(field);
-  byId("pipe-name").textContent = keyName(view.selected);
-  byId("pipe-key").textContent = `key ${view.selected}`;
-  byId("pipe-unit").textContent = unit;
-  byId("voicer-note").textContent = isComparing()
-    ? "You hear this stop without its voicing."
-    : !state.stops.includes(menu.value)
-      ? "Draw the stop to hear it."
-      : whole
-        ? `On top of the stop’s ${signed(whole)} ${unit}.`
-        : "Play a key to select its pipe.";
-  Object.assign(number, { min, max });
-  if (document.activeElement !== number) number.value = view.read(view.selected);
-}
-
 const stopComparing = () => state.comparing.length && send("compare");
 
-function choose(name, key = view.selected) {
-  if (name !== menu.value) stopComparing();
-  menu.value = name;
+function choose(name, key = own.selected) {
+  if (name !== voiced.stop) stopComparing();
+  voiced.stop = name;
   playOn(stop().division);
   view.select(key);
 }
 
 function turnTo(step) {
   if (!step) return;
-  field = step.field;
+  own.field = step.field;
   choose(step.stop, step.key);
 }
 
-function open(name) {
+function show(isOpen) {
+  own.isOpen = isOpen;
+  byId("voicer").hidden = !isOpen;
+  byId("jambs").hidden = isOpen;
+}
+
+export function openVoicer() {
   showDrawer(null);
-  panel.hidden = false;
-  byId("jambs").hidden = true;
-  choose(stops.has(name) ? name : menu.value);
+  show(true);
+  choose(stops.has(voiced.stop) ? voiced.stop : [...stops.keys()][0]);
   followPlayer(state);
   bars.focus();
 }
@@ -133,14 +115,12 @@ function open(name) {
 function close() {
   hold(false);
   stopComparing();
-  Object.assign(drawerMenu(), { value: menu.value }).dispatchEvent(new Event("change"));
-  panel.hidden = true;
-  byId("jambs").hidden = false;
+  show(false);
   byId("open-drawer").focus();
 }
 
 function onShortcut(event) {
-  if (panel.hidden || !byId("drawer").hidden || document.querySelector("dialog[open]")) return;
+  if (!own.isOpen || !byId("drawer").hidden || document.querySelector("dialog[open]") || isEdited(event.target)) return;
   const letter = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
   if (event.key === "Escape") close();
   else if (letter === "z" || letter === "y") turnTo(letter === "y" || event.shiftKey ? redo() : undo());
@@ -148,56 +128,86 @@ function onShortcut(event) {
   event.preventDefault();
 }
 
-function takeNumber() {
-  const { min, max } = view.quantity;
-  if (number.value !== "") view.write([[view.selected, clamp(number.valueAsNumber, min, max)]]);
-  number.value = view.read(view.selected);
+const tool = (id, text, onpress, props = {}) => h("button", { id, onpress, ...props }, text);
+const toggle = (id, text, isOn, onpress, props = {}) => tool(id, text, onpress, { "aria-pressed": isOn, ...props });
+const set = (props, ...tools) => h("div", { class: "set", ...props }, tools);
+const joined = (id, label, ...tools) => set({ id, class: "set joined", role: "group", "aria-label": label }, ...tools);
+const isVoiced = (field) => view.keys.some((key) => valueOf(voiced.stop, key, field));
+
+function upperRail(divisions) {
+  const tabs = Object.entries(QUANTITIES).map(([field, { label }]) =>
+    toggle(null, label, field === own.field, () => (own.field = field), { class: isVoiced(field) ? "voiced" : null }),
+  );
+  return [
+    set(
+      {},
+      h("h2", {}, "Voicing"),
+      stopMenu("Stop whose pipes are shown", divisions, [...stops.values()], (name) => choose(name)),
+      toggle("draw-voiced", "Drawn", state.stops.includes(voiced.stop), () => send("stop", { name: voiced.stop })),
+    ),
+    joined("quantities", "What the bars show", tabs),
+    joined(
+      "drags",
+      "What a drag moves",
+      toggle("drag-one", "One pipe", !own.curve, () => (own.curve = false)),
+      toggle("drag-curve", "Curve", own.curve, () => (own.curve = true)),
+    ),
+    // It waits for the click, which would otherwise fall on whatever it had uncovered.
+    button("Done", close, undefined, { id: "close-voicer", title: "Back to the stops" }),
+  ];
 }
 
-export function buildVoicer(organ) {
-  const voiceable = organ.stops.filter((own) => own.kind === "stop" && own.keys.length);
-  stops = new Map(voiceable.map((own) => [own.name, own]));
-  menu = stopMenu({ ...organ, stops: voiceable }, "Stop whose pipes are shown");
-  bars = buildBars(view);
-  byId("draw-voiced").before(menu);
-  byId("open-voicer").hidden = !menu.length;
+function advice() {
+  const whole = voicingOf(voiced.stop)[own.field];
+  if (isComparing()) return "You hear this stop without its voicing.";
+  if (!state.stops.includes(voiced.stop)) return "Draw the stop to hear it.";
+  return whole ? `On top of the stop’s ${signed(whole)} ${view.quantity.unit}.` : "Play a key to select its pipe.";
+}
 
-  // These wait for the click, which would otherwise fall on whatever they had uncovered.
-  byId("open-voicer").onclick = () => open(drawerMenu().value);
-  byId("close-voicer").onclick = close;
-  const actions = {
-    "draw-voiced": () => send("stop", { name: menu.value }),
-    "drag-one": () => (view.curve = false),
-    "drag-curve": () => (view.curve = true),
-    "hold-key": () => hold(!isPressed(holder)),
-    original: () => send("compare", isComparing() ? {} : { name: menu.value }),
-    "undo-voicing": () => turnTo(undo()),
-    "redo-voicing": () => turnTo(redo()),
-    flatten: () => view.write(view.keys.map((key) => [key, 0])),
-    "pipe-less": () => view.nudge(-1),
-    "pipe-more": () => view.nudge(1),
-  };
-  // A touch reaches even a disabled button, and does not take the focus from a number half typed.
-  const press = (button, act) =>
-    onPress(button, () => {
-      number.blur();
-      if (!button.disabled) act();
-      show();
-    });
-  for (const [id, act] of Object.entries(actions)) press(byId(id), act);
-  for (const tab of tabs) press(tab, () => (field = tab.value));
-  menu.onchange = () => {
-    stopComparing();
-    choose(menu.value);
-  };
-  number.onchange = takeNumber;
-  byId("pipes").addEventListener("pointerdown", () => number.blur(), true);
+function lowerRail() {
+  const { selected, quantity } = view;
+  const take = (value) => view.write([[selected, value]]);
+  const compare = () => send("compare", isComparing() ? {} : { name: voiced.stop });
+  const flatten = () => view.write(view.keys.map((key) => [key, 0]));
+  return [
+    set(
+      { id: "pipe-tools" },
+      h("span", { id: "pipe-name" }, keyName(selected)),
+      h("span", { id: "pipe-key" }, `key ${selected}`),
+      tool("pipe-less", "−", () => view.nudge(-1), { "aria-label": "Less" }),
+      numberField(quantity, view.read(selected), take, { id: "pipe-value", "aria-label": "Value of the selected pipe" }),
+      tool("pipe-more", "+", () => view.nudge(1), { "aria-label": "More" }),
+      h("span", { id: "pipe-unit" }, quantity.unit),
+      h("span", { id: "voicer-note", role: "status" }, advice()),
+    ),
+    set(
+      {},
+      toggle("hold-key", "Hold key", own.isHolding, () => hold(!own.isHolding), { title: "Keep the selected key down" }),
+      toggle("original", "Original", isComparing(), compare, { title: "Hear the stop without its voicing" }),
+    ),
+    set(
+      {},
+      tool("undo-voicing", "Undo", () => turnTo(undo()), { disabled: !canUndo() }),
+      tool("redo-voicing", "Redo", () => turnTo(redo()), { disabled: !canRedo() }),
+      tool("flatten", "Flatten", flatten, { disabled: !isVoiced(own.field), title: "Set all these bars to 0" }),
+    ),
+  ];
+}
+
+/** @param {import("../types.js").Organ} organ */
+export function buildVoicer(organ) {
+  for (const one of organ.stops) if (one.kind === "stop" && one.keys.length) stops.set(one.name, one);
+  bars = buildBars(view);
+  draw(byId("upper-rail"), () => isShown() && upperRail(organ.divisions));
+  draw(byId("lower-rail"), () => {
+    byId("voicer").classList.toggle("comparing", isComparing());
+    return isShown() && lowerRail();
+  });
+  // What is typed goes to its own pipe before another is touched.
+  byId("pipes").addEventListener("pointerdown", () => byId("pipe-value").blur(), true);
   addEventListener("keydown", onShortcut, true);
   addEventListener("blur", () => hold(false));
   byId("panic").addEventListener("click", () => hold(false));
-
-  onEdit(show);
-  watch("voicing stops comparing", show);
   watch("last_key", followPlayer);
   watch("settings", () => hold()); // The transposer may have moved.
   watch("connection loading", () => hold(false));

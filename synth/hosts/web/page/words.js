@@ -1,0 +1,31 @@
+// The organ has one set of messages, which the terminal prints too. Where one gives a cure that
+// must be typed there, the page gives its own.
+
+/** @type {[RegExp, string][]} */
+const CURES = [
+  [/Try other --stops, --channels or --transpose\./, "Draw other stops on it, or change Transpose under Sound."],
+  [/To play them as pipes, give --channels .*/, "Open a file that has a tune."],
+  [/, in Settings or with --memory/, " under Settings, Organs"],
+  [/choose another with --device/, "choose another under Settings, Organs"],
+  [/load fewer stops with --load/, "lower the memory limit under Settings, Organs"],
+  [/Give --organ the/, "Add the"],
+  [/, run `windchest cache clear`, or set WINDCHEST_CACHE elsewhere/, " on the disk, and open it again"],
+  [/, and check with `windchest devices`\. `windchest render` needs none/, ""],
+];
+
+export const inPlayersWords = (text) => CURES.reduce((own, [typed, cure]) => own.replace(typed, cure), text);
+
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const signed = (value) => `${value > 0 ? "+" : ""}${+value.toFixed(2)}`.replace("-", "−");
+export const inWords = (parts) => new Intl.ListFormat("en-GB").format(parts);
+
+export function clock(seconds) {
+  const two = (part) => `${Math.floor(part % 60)}`.padStart(2, "0");
+  const minutes = seconds < 3600 ? Math.floor(seconds / 60) : `${Math.floor(seconds / 3600)}:${two(seconds / 60)}`;
+  return `${minutes}:${two(seconds)}`;
+}
+
+export function size(bytes) {
+  if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
+  return bytes < 1e9 ? `${+(bytes / 1e6).toFixed(bytes < 1e8 ? 1 : 0)} MB` : `${+(bytes / 1e9).toFixed(1)} GB`;
+}
