@@ -178,10 +178,10 @@ function listen(node, own, name) {
 }
 
 function release(event) {
+  if (event.type === "pointerup" || event.type === "pointercancel") pressed.delete(event.pointerId);
+  else pressed.clear();
   // The click comes just after the release.
   setTimeout(() => {
-    if (event instanceof PointerEvent) pressed.delete(event.pointerId);
-    else pressed.clear();
     for (const again of postponed) again();
     postponed.clear();
   });

@@ -65,6 +65,7 @@ export function buildStatus() {
   draw(byId("preset-and-record"), () => [presetMenu(), recordButton()]);
   follow(() => document.body.classList.toggle("offline", state.connection !== "open"));
   offerCure(/under Settings, Organs/, "Show", () => showDrawer("organs", "audio"));
+  offerCure(/under Settings, Music/, "Show", () => showDrawer("music", "recorded"));
   let seen = null;
   watch("notices", ({ notices }) => {
     for (const notice of notices) if (seen !== null && notice.number > seen) toast(notice.text);

@@ -1,5 +1,5 @@
 // The organ has one set of messages, which the terminal prints too. Where one gives a cure that
-// must be typed there, the page gives its own.
+// must be typed there, or a file's whole path, the page says what can be done here.
 
 /** @type {[RegExp, string][]} */
 const CURES = [
@@ -8,6 +8,8 @@ const CURES = [
   [/, in Settings or with --memory/, " under Settings, Organs"],
   [/choose another with --device/, "choose another under Settings, Organs"],
   [/load fewer stops with --load/, "lower the memory limit under Settings, Organs"],
+  [/^Recording to .*/s, "Recording."],
+  [/^Wrote .*/s, "The recording is kept under Settings, Music."],
   [/Give --organ the/, "Add the"],
   [/, run `windchest cache clear`, or set WINDCHEST_CACHE elsewhere/, " on the disk, and open it again"],
   [/, and check with `windchest devices`\. `windchest render` needs none/, ""],
