@@ -35,6 +35,8 @@ export function form(act, props, ...parts) {
   return h("form", { class: "row", novalidate: true, onsubmit, ...props }, ...parts);
 }
 
+/** For a screen reader alone, in place of something that is meant for the eye. */
+export const spoken = (text) => h("span", { class: "spoken" }, text);
 export const heading = (text) => h("h3", {}, text);
 export const captioned = (text, detail) => h("span", { class: "grow" }, text, detail && h("small", {}, detail));
 export const labelled = (label, ...parts) => h("label", { class: "field" }, h("span", {}, label), ...parts);

@@ -32,7 +32,7 @@ export function buildCovers() {
   draw(byId("covering"), () => {
     const texts = inForce().map((own) => `${own.by === "options" ? "Options" : capital(own.name)}: ${covered(own)}`);
     const text = texts.reverse().join(" · ");
-    return text && button(text, () => showDrawer("sound", "covers"), `Over your own settings: ${text}`, { title: text });
+    return text && button(text, () => showDrawer("sound", "covers"), text, { title: `Over your own settings. ${text}` });
   });
   draw(byId("covers"), () => inForce().length > 0 && [
     heading("Over your own settings"),

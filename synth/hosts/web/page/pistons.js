@@ -39,7 +39,7 @@ function levelPlate() {
   const { name, locked } = levelInUse();
   const title = `Memory level ${state.level}${name ? `: ${name}` : ""}${locked ? ", locked" : ""}`;
   const props = { id: "level-plate", title, "aria-label": title, onclick: () => showDrawer("memory", "memory-level") };
-  return h("button", props, h("small", {}, locked ? "Locked" : "Level"), state.level);
+  return h("button", props, h("small", { "data-word": locked ? "Locked" : "Level" }), state.level);
 }
 
 function rail(withJamb) {

@@ -1,5 +1,6 @@
 // The stop jambs: a panel for each division, with its drawknobs, couplers and pistons.
 
+import { spoken } from "./controls.js";
 import { byId } from "./dom.js";
 import { draw, h } from "./draw.js";
 import { engrave, engraveTab } from "./engraving.js";
@@ -15,12 +16,11 @@ function stopButton({ name, engraving, kind, family, half, face }) {
   const props = {
     class: looks.filter(Boolean).join(" "),
     title: engraving,
-    "aria-label": engraving,
     "aria-pressed": drawn,
     "aria-description": notes.filter(Boolean).join(", "),
     onpress: () => chosenToLearn("stop", name) || send("stop", { name, drawn: !drawn }),
   };
-  return h("button", props, h("span", { class: "face" }, face));
+  return h("button", props, h("span", { class: "face", "aria-hidden": true }, face), spoken(engraving));
 }
 
 function panel(name, division, stops) {

@@ -19,7 +19,7 @@ PREFERENCES = {
 }
 KEYS = {"Enter": "\ue006", "Tab": "\ue004", "PageDown": "\ue00f", "ArrowDown": "\ue015"}
 FIND = """(name) => [...document.querySelectorAll("button, input, select, [role=slider]")].find(
-  (own) => (own.ariaLabel ?? own.textContent) === name && own.checkVisibility())"""
+  (own) => (own.ariaLabel ?? own.lastChild?.textContent) === name && own.checkVisibility())"""
 
 
 class Firefox:

@@ -1,5 +1,7 @@
 """axe-core finds nothing serious in any view, each with something in its lists."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -53,4 +55,4 @@ def test_every_view(web, visit, audit, own_home, size):
         ).to_be_visible()
         findings[opener] = audit(page)
         page.keyboard.press("Escape")
-    assert not {view: found for view, found in findings.items() if found}
+    assert not any(findings.values()), json.dumps(findings, indent=1)
