@@ -6,7 +6,6 @@ import { draw, h } from "./draw.js";
 import { observed } from "./observed.js";
 import { inPlayersWords } from "./words.js";
 
-const MOST = 2;
 const [LEAST_MS, LETTER_MS, CURE_MS] = [3000, 50, 8000];
 
 /**
@@ -25,14 +24,14 @@ export const offerCure = (pattern, text, act) => cures.push([pattern, { text, ac
 
 /**
  * @param {string} message
- * @param {"" | "error" | "change"} [kind] Of changes only the latest is shown, so Undo has one meaning.
+ * @param {"" | "error" | "change"} [kind] A refusal or a change is not pushed aside by mere news.
  * @param {Cure} [cure]
  */
 export function toast(message, kind = "", cure) {
   const [key, text] = [++count, inPlayersWords(message)];
   cure ??= cures.find(([pattern]) => pattern.test(text))?.[1];
-  const others = shown.toasts.filter((own) => own.text !== text && !(kind && own.kind === kind));
-  shown.toasts = [...others, { key, text, kind, cure }].slice(-MOST);
+  const others = shown.toasts.filter((own) => own.text !== text && Boolean(own.kind) !== Boolean(kind));
+  shown.toasts = [...others, { key, text, kind, cure }];
   const expire = () => (byId("toasts").querySelector("button:hover, :focus") ? setTimeout(expire, LEAST_MS) : dismiss(key));
   setTimeout(expire, LEAST_MS + LETTER_MS * text.length + (cure ? CURE_MS : 0));
 }

@@ -39,7 +39,7 @@ async function hear(name) {
 function recordingRow({ name, bytes, seconds }) {
   const [, day, time, ending] = name.match(/^([\d-]{10})_(\d\d-\d\d)-[\d_]+\.(\w+)$/) ?? [];
   const isRunning = state.recording.includes(name);
-  const length = isRunning ? "Recording now" : seconds !== null && clock(Math.round(seconds));
+  const length = isRunning ? "Recording now" : seconds !== null && clock(seconds);
   const detail = [length, ending === "mid" ? "MIDI" : ending?.toUpperCase(), !isRunning && size(bytes)];
   const download = { class: "button", href: urlOf(name), download: name, "aria-label": `Download ${name}`, title: "Download" };
   return listed(

@@ -73,7 +73,7 @@ function serviceList() {
     form(
       nameList,
       { id: "name-service" },
-      draftField("List name", draft, "name", { id: "service-name", placeholder: "Name", maxlength: 80 }),
+      draftField("List name", draft, "name", { id: "service-name", placeholder: "Name for a list", maxlength: 80 }),
       h("button", { id: "new-service" }, "New list"),
       service && [h("button", { id: "copy-service" }, "Copy"), h("button", { id: "rename-service" }, "Rename")],
     ),
