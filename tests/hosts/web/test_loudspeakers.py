@@ -33,13 +33,17 @@ def test_a_player_tries_the_channels_and_spreads_a_stop(web, visit):
     output = SimpleNamespace(channels=6, sound_tone=tones.append, stream=web.session.stream)
     vars(output).update(connected=True, device=None, latency_s=None, problem="", warning="")
     hardware = Hardware(web.live)
-    hardware.output = output
+    hardware.output, chosen = output, []
+    hardware.choose_audio = lambda *own: chosen.append(own)
     page = visit(f"{web.url}/")
     button(page, "Settings").click()
     button(page, "Organs").click()
+    page.get_by_label("Buffer").select_option("512")
+    eventually(lambda: chosen == [(None, 512)])
     button(page, "Test channel 5").click()
     eventually(lambda: tones == [5])
     page.get_by_label("Another part to send").select_option("Scale 8")
+    page.get_by_label("Spread over several: Scale 8").check()
     for pair in ("3+4", "5+6"):
         button(page, f"Scale 8 to {pair}").click()
         is_on(button(page, f"Scale 8 to {pair}"))
@@ -47,7 +51,8 @@ def test_a_player_tries_the_channels_and_spreads_a_stop(web, visit):
     eventually(lambda: web.live.memory.content.outputs == {"Scale 8": ((3, 4), (5, 6))})
 
     # Both before the organ has answered, as on a slow network.
-    presses = "all => all.forEach(own => own.click())"
+    presses = "async all => { for (const own of all) await own.click(); }"
+    page.get_by_label("Spread over several: Pedal").evaluate_all(presses)
     page.locator("[aria-label='Pedal to 3'], [aria-label='Pedal to 4']").evaluate_all(presses)
     eventually(lambda: web.state["outputs"].get("Pedal") == [[3], [4]])
 

@@ -1,6 +1,7 @@
 """`windchest open`, from an empty home to a service, with no terminal."""
 
 import os
+import re
 import signal
 import sys
 
@@ -42,8 +43,8 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
 
     view(page, "Organs")
     expect(page.locator("#latency")).to_contain_text("ms from key to socket")
-    page.get_by_label("Buffer").select_option("512")
-    expect(page.locator("#latency")).to_contain_text("Latency: 22 ms")
+    expect(page.get_by_label("Buffer")).to_be_disabled()
+    expect(page.get_by_label("Buffer")).to_have_accessible_description(re.compile("^JACK sets"))
     for name in ("Chapel", "Minster"):
         button(page, "Add a sample set…").click()
         expect(page.get_by_label("Folder", exact=True)).not_to_have_value("")
@@ -133,8 +134,7 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
     assert heard == {"Flute 60", "Octave 60"}
     page.get_by_role("button", name="Hear").click()
     expect(page.locator("#listening")).not_to_have_js_property("readyState", 0)
-    for _ in range(2):
-        page.get_by_role("button", name="Delete 20").click()
+    page.get_by_role("button", name="Delete 20").click()
     expect(page.locator("#recordings li")).to_have_count(0)
     page.locator("#piece-file").set_input_files(write_midi(tmp_path / "tune.mid", [(0, 60, 62)]))
     button(page, "Play").click()
@@ -144,10 +144,9 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
 
     view(page, "Organs")
     expect(page.locator("#organs li")).to_have_count(3)
-    expect(page.get_by_label("Buffer")).to_have_value("512")
     assert url in jack.run("-m", "synth", "open", "--no-browser").wait_for("Console: .*")[0]
-    for _ in range(2):
-        button(page, "Quit Windchest").click()
+    button(page, "Quit Windchest").click()
+    button(page, "Quit").click()
     assert organ.stop(None) == 0
     assert "Traceback" not in organ.text
 
@@ -161,6 +160,10 @@ def test_with_no_audio_device_the_page_opens_and_says_what_to_do(visit):
         expect(page.get_by_role("alert")).to_contain_text("Plug in the audio device")
         button(page, "Oboe 8'").click()
         is_on(button(page, "Oboe 8'"))
+        button(page, "Choose a device").click()
+        page.get_by_label("Buffer").select_option("512")
+        expect(page.locator("#toasts .error")).to_contain_text("device")
+        expect(page.get_by_label("Buffer")).to_have_value("")
         organ.type("quit")
         assert organ.stop(None) == 0
     finally:

@@ -15,7 +15,7 @@ def test_the_page_sets_them_and_the_organ_remembers(web, live, visit):
     wind.fill("1.5")
     page.get_by_label("Box darkening in dB").fill("12")
     page.get_by_label("Box inertia in s").fill("0.3")
-    shorten = page.get_by_role("checkbox", name="Shorten the recorded tails")
+    shorten = page.get_by_role("checkbox", name="Set the longest tail")
     shorten.check()
     expect(tail).to_have_value("1.5")
     wanted = {"wind": 1.5, "swell_darkening_db": 12, "swell_inertia_s": 0.3}

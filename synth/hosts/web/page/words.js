@@ -3,13 +3,13 @@
 
 /** @type {[RegExp, string][]} */
 const CURES = [
-  [/Try other --stops, --channels or --transpose\./, "Draw other stops on it, or change Transpose under Sound."],
   [/To play them as pipes, give --channels .*/, "Open a file that has a tune."],
   [/, in Settings or with --memory/, " under Settings, Organs"],
   [/choose another with --device/, "choose another under Settings, Organs"],
   [/load fewer stops with --load/, "lower the memory limit under Settings, Organs"],
   [/^Recording to .*/s, "Recording."],
   [/^Wrote .*/s, "The recording is kept under Settings, Music."],
+  [/ in the browser or type handover/, ""],
   [/Give --organ the/, "Add the"],
   [/, run `windchest cache clear`, or set WINDCHEST_CACHE elsewhere/, " on the disk, and open it again"],
   [/, and check with `windchest devices`\. `windchest render` needs none/, ""],

@@ -24,6 +24,11 @@ def test_a_files_remarks_stand_beside_it_and_its_seek_bar_is_wide(web, console, 
     bar.click()
     eventually(lambda: 25 < web.state["piece"]["position_s"] < 35)
 
+    drums = write_midi(tmp_path / "drums.mid", [(0, 1, 40, 10)])
+    page.locator("#piece-file").set_input_files(drums)
+    expect(remarks).to_contain_text("only drums")
+    expect(remarks).not_to_contain_text("--")
+
     huge = {"name": "Sermon.mid", "mimeType": "audio/midi", "buffer": bytes(5 << 20)}
     page.locator("#piece-file").set_input_files(huge)
     says(page, "“Sermon.mid” is too large to be a MIDI file.")

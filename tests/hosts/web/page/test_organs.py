@@ -1,7 +1,5 @@
 """Adding a set, the loudspeakers, and standing troubles."""
 
-import re
-
 import pytest
 
 from synth.control import overview
@@ -25,7 +23,8 @@ def test_a_pasted_path_and_a_folder_of_samples_are_added(
     expect(button(page, "Open Chapel")).to_be_visible()
 
     button(page, "Add a sample set…").click()
-    enter(page, "Folder", str(tmp_path / "Flute"))
+    enter(page, "Folder", str(tmp_path))
+    button(page, "Flute").dblclick()
     expect(page.locator("#browser-note")).to_contain_text("This folder has 1 sound file.")
     button(page, "Add this folder").click()
     expect(button(page, "Open Flute")).to_be_visible()
@@ -71,13 +70,3 @@ def test_a_presets_name_is_shown_as_it_was_typed(web, console):
     says(page, "Deleted the preset “Hymn 23: Crimond”")
     shown = page.locator("body").text_content()
     assert "%3A" not in shown and ".toml" not in shown
-
-
-@pytest.mark.slow
-def test_under_jack_the_buffer_is_greyed_with_the_reason(
-    browser, jack, visit, organ_file, organ_folder
-):
-    organ = jack.play("--organ", organ_file.write(organ_folder), "--web", "0")
-    page = visit(re.search(r"Console: (\S+)", organ.text)[1] + "#organs")
-    expect(page.get_by_label("Buffer")).to_be_disabled()
-    expect(page.locator("#about-block")).to_contain_text("JACK sets the buffer")

@@ -6,8 +6,9 @@ import { draw, h } from "../draw.js";
 import { send, state } from "../link.js";
 import { numberField, numeric, readNumber } from "../numbers.js";
 import { observed } from "../observed.js";
-import { toast } from "../toasts.js";
+import { offerCure, toast } from "../toasts.js";
 import { counted } from "../words.js";
+import { showDrawer } from "./drawer.js";
 
 const LEVELS = { label: "Memory level", low: 1, high: 999, whole: true };
 
@@ -62,4 +63,7 @@ function levels() {
   ];
 }
 
-export const buildLevels = () => draw(byId("memory-level"), levels);
+export function buildLevels() {
+  draw(byId("memory-level"), levels);
+  offerCure(/level .*is locked/i, "Show", () => showDrawer("memory", "memory-level"));
+}

@@ -133,7 +133,8 @@ function loudspeakers(organ) {
     note("Open a part, and press a pair to move it there. Spread over several, its notes take turns."),
     h("div", { id: "output-parts" }, [...unnamed].map(([name, text]) => part(name, text))),
     h("div", { id: "output-rest" }, part("room", "1+2"), part("subwoofer", "none", bass)),
-    row(partMenu(organ), onceButton("Back to stereo", stereo, undefined, { id: "stereo", disabled: !Object.keys(outputs).length })),
+    row(partMenu(organ)),
+    row(onceButton("Back to stereo", stereo, undefined, { id: "stereo", disabled: !Object.keys(outputs).length })),
   ];
 }
 

@@ -14,6 +14,7 @@ const own = observed({
   said: "",
   isReading: false,
 });
+let visits = 0;
 
 const post = (route, path) =>
   fetched(`api/${route}`, JSON.stringify({ path }), {}, (text) => void (own.said = inPlayersWords(text)));
@@ -32,20 +33,20 @@ function advice({ entries, samples }) {
 }
 
 async function visit(path) {
-  const { typed } = own;
+  const [{ typed }, turn] = [own, ++visits];
   const folder = await post("folder", path.trim() || null);
-  if (!folder) return;
+  if (!folder || turn !== visits) return;
   Object.assign(own, { folder, said: advice(folder) });
   if (own.typed === typed) own.typed = folder.path;
   if (folder.chosen) await add(folder.chosen);
 }
 
 // A double click, as is the habit with folders, must not go on into whatever comes under it.
-const entry = ({ name, path, is_folder: isFolder }) =>
-  listed(path, onceButton(name, () => (isFolder ? visit : add)(path), name, {
-    class: isFolder ? "folder" : "set",
-    "aria-description": isFolder ? "folder" : "sample set",
-  }));
+function entry({ name, path, is_folder: isFolder }) {
+  const open = ({ detail: clicks }) => clicks < 2 && (isFolder ? visit : add)(path);
+  const props = { class: isFolder ? "folder" : "set", "aria-label": name, "aria-description": isFolder ? "folder" : "sample set" };
+  return listed(path, button(name, open, name, props));
+}
 
 const place = (path) => button(path.split(/[\\/]/).filter(Boolean).pop() ?? path, () => visit(path), undefined, { key: path });
 
