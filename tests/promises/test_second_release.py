@@ -50,11 +50,13 @@ def test_its_home_folder_opens_whole_though_the_set_has_moved(jack, own_home, tm
         } == {}
     assert "JACK" in new["audio"]["device"]
 
-    for level, stops in ((1, ["Flute"]), (2, ["Oboe", "Bass"]), (3, ["Octave", "Great to Pedal"])):
+    for level, stops in ((1, ["Flute"]), (2, ["Bass", "Oboe"]), (3, ["Octave", "Great to Pedal"])):
         do("level", level=level)
         assert do("piston", name="2")["stops"] == stops == do("go_to", step=level)["stops"]
     do("cancel")
-    console.play("b3147f b10700 913c40")
+    # Just after its lamp was lit, the knob's message would be taken for an echo.
+    eventually(lambda: console.play("b3147f") or state()["stops"], every_s=0.3)
+    console.play("b10700 913c40")
     eventually(lambda: state()["keys"] == [[], [], [60]])
     assert (state()["stops"], state()["swell"]) == (["Oboe"], {"Box": 0})
     (take,) = http.get("recordings").json()
