@@ -119,8 +119,9 @@ def play(
     sound: Sound,
 ) -> None:
     """Play live from MIDI keyboards, or play a MIDI file."""
-    if sound.tracks and not file:
-        raise WindchestError("--tracks shares out a MIDI file's tracks. Name the file too.")
+    for option in ("tracks", "tempo", "verses"):
+        if getattr(sound, option) is not None and not file:
+            raise WindchestError(f"--{option} is for a MIDI file. Name the file too.")
     setup = Setup(sound)
     programme = setup.programme(file) if file else None
     perform_live(

@@ -54,6 +54,10 @@ class Sound:
     tracks: Annotated[
         str | None, _option("1=Swell,2=Great", "A MIDI file's tracks with notes, to divisions.")
     ] = None
+    tempo: Annotated[
+        float | None, _option("0.9", "Times a MIDI file's own tempo.", parser=decimal)
+    ] = None
+    verses: Annotated[int | None, _option("N", "Play a MIDI file so many times.")] = None
     temperament: Annotated[
         str | None, _option("NAME|FILE.scl", "original, equal, meantone, werckmeister3 and more.")
     ] = None
@@ -112,9 +116,13 @@ class Setup:
     def __init__(self, sound: Sound) -> None:
         from synth.console.stoplist import Stoplist
         from synth.instrument.choosing import choose_organ, choose_preset, suited, updated
+        from synth.midi.shaping import Shape
         from synth.organ.roles import find_division
 
         self.sound = sound
+        self.shape = Shape(
+            1.0 if sound.tempo is None else sound.tempo, 1 if sound.verses is None else sound.verses
+        )
         self.resources = Resources.checked(sound.memory, sound.threads, sound.quality)
         self.pieces: list[Path] = []
         self.file_preset, self.preset_path = choose_preset(sound.preset, sound.organ)
@@ -153,7 +161,9 @@ class Setup:
 
         self.pieces.append(path)
         with blaming(self.preset_path, self.overrides):
-            return read_programme(path, self.stoplist, self.preset, self.overrides, self.tracks)
+            return read_programme(
+                path, self.stoplist, self.preset, self.overrides, self.tracks, self.shape
+            )
 
     def inputs(self) -> Iterator[Path]:
         """Every file that the options, and the pieces read so far, have named."""

@@ -16,8 +16,10 @@ from synth.instrument.choosing import updated
 from synth.instrument.instrument import Instrument, differences
 from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve
 from synth.midi.arrangement import arrange
+from synth.midi.bars import Bars
 from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue
 from synth.midi.reading import Score, read_midi
+from synth.midi.shaping import AS_WRITTEN, Passage, Shape, reshape
 from synth.organ.names import note_name
 from synth.organ.roles import division_for, find_division
 from synth.preset.model import Preset
@@ -34,6 +36,9 @@ class Programme(NamedTuple):
     """The divisions whose parts go to another for as long as nothing is drawn on them."""
     rearranged: Callable[[Preset], "Programme"] | None = None
     """Shares the same file out again, for another preset."""
+    bars: Bars = Bars()
+    """In the file's own time, which `passages` relate to the programme's."""
+    passages: tuple[Passage, ...] = ()
 
 
 def _usable(
@@ -106,9 +111,20 @@ def read_programme(
     preset: Preset,
     pinned: Collection[str] = (),
     tracks: Mapping[int, int] | None = None,
+    shape: Shape = AS_WRITTEN,
 ) -> Programme:
     """Arrange a MIDI file. It may not change the settings named in `pinned`."""
-    return _arranged(read_midi(path), str(path), stoplist, pinned, tracks, preset)
+    score = read_midi(path)
+    programme = _arranged(score, str(path), stoplist, pinned, tracks, preset)
+    return reshaped(programme._replace(bars=score.bars), shape)
+
+
+def reshaped(programme: Programme, shape: Shape) -> Programme:
+    """Give a programme that is as written its tempo, introduction and verses."""
+    bars, rearranged = programme.bars, programme.rearranged
+    cues, length_s, passages = reshape(programme.cues, programme.length_s, bars, shape)
+    again = rearranged and (lambda preset: reshaped(rearranged(preset)._replace(bars=bars), shape))
+    return programme._replace(cues=cues, length_s=length_s, passages=passages, rearranged=again)
 
 
 def _arranged(

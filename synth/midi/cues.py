@@ -12,6 +12,10 @@ class KeyCue(NamedTuple):
     velocity: int
     """0 lifts the key."""
 
+    @property
+    def strikes(self) -> bool:
+        return self.velocity > 0
+
 
 class SwellCue(NamedTuple):
     """A division's swell pedal moves."""

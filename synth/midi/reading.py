@@ -14,6 +14,7 @@ from typing import NamedTuple
 from synth.errors import WindchestError
 from synth.files.small_file import read_small_file
 from synth.files.text import decode_text
+from synth.midi.bars import Bars, Signature
 
 MAX_BYTES = 16 << 20
 MAX_EVENTS = 1_000_000
@@ -24,6 +25,7 @@ _DEFAULT_BEAT_US = 500_000
 _MAX_NAME_BYTES = 400
 _MAX_WARNINGS = 8
 _TRACK_NAME, _INSTRUMENT, _END_OF_TRACK, _TEMPO = 0x03, 0x04, 0x2F, 0x51
+_TIME_SIGNATURE = 0x58
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _SEVEN_BITS = bytes(min(byte, 127) for byte in range(256))
 _CHUNK_NAME = re.compile(rb"[A-Za-z][\x20-\x7e]{3}")
@@ -50,6 +52,7 @@ class Score:
     tracks: tuple[Track, ...]
     length_s: float
     warnings: tuple[str, ...] = ()
+    bars: Bars = field(default_factory=Bars)
 
 
 @dataclass
@@ -58,6 +61,7 @@ class _Ticks:
 
     messages: list[tuple[int, bytes]] = field(default_factory=list)
     tempos: list[tuple[int, int]] = field(default_factory=list)
+    signatures: list[Signature] = field(default_factory=list)
     texts: dict[int, str] = field(default_factory=dict)
     end: int = 0
     count: int = 0
@@ -107,7 +111,24 @@ def read_midi(path: Path) -> Score:
         ),
         length_s=length_s,
         warnings=tuple(f"{path}: {fault}. The rest is played." for fault in faults[:_MAX_WARNINGS]),
+        bars=_bars(timing, tracks, one_after_another=kind == 2),
     )
+
+
+def _bars(timing: int, tracks: list[_Ticks], *, one_after_another: bool) -> Bars:
+    signatures: list[Signature] = []
+    tempos: list[tuple[int, int]] = []
+    start = 0
+    for track in tracks:
+        if one_after_another:
+            tempos.append((start, _DEFAULT_BEAT_US))
+        tempos += [(start + tick, beat_us) for tick, beat_us in track.tempos]
+        signatures += [own._replace(tick=start + own.tick) for own in track.signatures]
+        start += track.end if one_after_another else 0
+    seconds = _clock(timing, tempos)
+    # A file that is timed in frames has no beat, so it is given the default one.
+    quarter_ticks = _DEFAULT_BEAT_US / 1e6 / seconds(1) if timing & 0x8000 else timing
+    return Bars(tuple(signatures), quarter_ticks, seconds)
 
 
 def _read_tracks(data: bytes, at: int, path: Path) -> tuple[list[_Ticks], list[str]]:
@@ -196,6 +217,8 @@ def _note_meta(track: _Ticks, tick: int, kind: int, body: bytes) -> None:
             track.tempos.append((tick, int.from_bytes(body[:3])))
         else:
             track.fault = "has an impossible tempo, which is ignored"
+    elif kind == _TIME_SIGNATURE and len(body) >= 2 and body[0] and body[1] <= 7:
+        track.signatures.append(Signature(tick, body[0], 2 ** body[1]))
     elif kind in (_TRACK_NAME, _INSTRUMENT) and not track.texts.get(kind):
         track.texts[kind] = decode_text(body[:_MAX_NAME_BYTES]).strip()
 
@@ -215,7 +238,7 @@ def _take(data: bytes, at: int, size: int) -> tuple[bytes, int]:
     return data[at : at + size], at + size
 
 
-def _clock(timing: int, tempos: list[tuple[int, int]]) -> Callable[[int], float]:
+def _clock(timing: int, tempos: list[tuple[int, int]]) -> Callable[[float], float]:
     """The function from ticks to seconds. It sums in integers, so nothing drifts."""
     if timing & 0x8000:
         frames = 256 - (timing >> 8)
@@ -227,7 +250,7 @@ def _clock(timing: int, tempos: list[tuple[int, int]]) -> Callable[[int], float]
         starts.append(tick)
         beats_us.append(beat_us)
 
-    def seconds(tick: int) -> float:
+    def seconds(tick: float) -> float:
         at = bisect_right(starts, tick) - 1
         return (elapsed[at] + (tick - starts[at]) * beats_us[at]) / (timing * 1_000_000)
 
