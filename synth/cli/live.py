@@ -55,4 +55,5 @@ def attend(
                     status_line(session, bool(hardware.output and hardware.output.connected))
                 )
             del session  # Its memory may be wanted for another organ.
+            typed.lessons.follow()
             time.sleep(POLL_S)

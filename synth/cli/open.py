@@ -3,7 +3,7 @@
 import threading
 import webbrowser
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,11 +12,10 @@ from synth.cli.play import DeviceName, Web
 from synth.cli.sound import Memory, Resampler, Threads
 from synth.cli.terminal import say, stopping_on_signals
 from synth.errors import Notify, WindchestError
-from synth.files.folders import user_folder
-from synth.files.writing import replacing
 from synth.resources import Resources
 
 if TYPE_CHECKING:
+    from synth.cli.only_one import First, Reply
     from synth.hosts.web.address import Listener
 
 USUAL_PORT = "8432"
@@ -45,20 +44,20 @@ def _listening(address: str | None, tell: Notify) -> Iterator["Listener"]:
         yield listener
 
 
-@contextmanager
-def _the_only_one() -> Iterator[str | None]:
-    """Yields the address of the organ that is open already, if one is."""
-    from filelock import FileLock, Timeout
+def _addresses(url: str, tablet_urls: list[str]) -> str:
+    return "\n".join(
+        [f"Console: {url}", *(f"Tablet: {own}" for own in tablet_urls[:1] if own != url)]
+    )
 
-    with ExitStack() as stack:
-        address = None
-        with suppress(OSError):
-            user_folder().mkdir(parents=True, exist_ok=True)
-            try:
-                stack.enter_context(FileLock(user_folder() / ".open.lock", 0))
-            except Timeout:
-                address = (user_folder() / ".open").read_text("ascii")
-        yield address
+
+def _show_the_first(reply: "Reply", *, in_browser: bool) -> None:
+    """Say what the organ that is open already has made of this command's options."""
+    say("\n".join(["Windchest is open already.", *reply.said]))
+    say(_addresses(reply.url, reply.tablet_urls))
+    if in_browser and not webbrowser.open(reply.local_url):
+        say(f"No browser would start. Open {reply.local_url}")
+    if reply.refused:
+        raise WindchestError("\n".join(reply.refused))
 
 
 def open(
@@ -85,41 +84,48 @@ def open(
         say(install_shortcut(options + ["--no-browser"] * no_browser))
         return
 
+    from synth.cli.only_one import Reply, first_or_reply
+
+    wishes = {"web": web, "device": device, "resources": resources.chosen or None}
+    with first_or_reply({k: v for k, v in wishes.items() if v is not None}, say) as first:
+        if isinstance(first, Reply):
+            _show_the_first(first, in_browser=not no_browser)
+        else:
+            _play(first, web, device, resources, in_browser=not no_browser)
+
+
+def _play(
+    first: "First", web: str | None, device: str | None, resources: Resources, *, in_browser: bool
+) -> None:
     from synth.cli.live import announce, attend, wait_for_organ
     from synth.cli.screen import Screen
     from synth.control.live_organ import LiveOrgan
     from synth.control.options import Options
     from synth.hosts.device.hardware import Hardware
     from synth.hosts.web import serving
+    from synth.hosts.web.network import Network
 
     screen = Screen()
     with ExitStack() as stack:
-        other = stack.enter_context(_the_only_one())
-        # A second click on the shortcut must not make a second organ.
-        if other and (web is None or f":{web.rpartition(':')[2]}/" in other):
-            say(f"Windchest is open already.\nConsole: {other}")
-            if not no_browser:
-                webbrowser.open(other)
-            return
         listener = stack.enter_context(_listening(web, screen.tell))
-        with suppress(WindchestError):
-            if not other:
-                with replacing(user_folder() / ".open") as scratch:
-                    scratch.chmod(0o600)
-                    scratch.write_text(listener.local_url, "ascii")
+        first.publish(listener.local_url)
+        assert listener.secret
+        listener.secret.on_renewal.append(lambda: first.publish(listener.local_url))
         live = stack.enter_context(LiveOrgan(screen.tell, Options(resources=resources)))
+        network = Network(listener, live.notify)
+        network.recall()
         hardware = Hardware(live, device)
         stack.enter_context(stopping_on_signals(live.stopping.set))
         stack.callback(live.close)  # While a second Ctrl-C still cannot cut a recording short.
         opened = live.open(live.memory.content.last_organ)
-        stack.enter_context(serving(live, listener))
-        if not no_browser:
+        stack.enter_context(serving(live, network))
+        if in_browser:
             _show(listener.local_url, screen.tell)
         hardware.listen(())
         wait_for_organ(live, opened)
         if device:
             live.post(hardware.remember_device)
-        screen.tell(f"Console: {listener.url}")
+        screen.tell(_addresses(listener.url, network.tablet_urls()))
         if live.session:
             screen.tell(announce(live, hardware))
         attend(live, hardware, screen)

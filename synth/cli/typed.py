@@ -1,15 +1,15 @@
 """What can be typed while the organ plays, translated into commands."""
 
-from typing import Any, get_args
+from typing import Any
 
 from synth.cli.info import stop_lines
+from synth.cli.typed_lessons import TypedLessons
 from synth.control.commands import Caller, run
 from synth.control.live_organ import LiveOrgan
 from synth.control.saving import SAVE_GROUPS
 from synth.errors import Notify, WindchestError
 from synth.files.text import decimal
-from synth.organ.names import fold, suggestion
-from synth.preset.bindings import Action
+from synth.organ.names import fold
 from synth.preset.model import PARAMETERS
 from synth.supervision import guarded
 
@@ -29,16 +29,13 @@ preset [NAME]       load one, or put it away; save [NAME] saves the registration
 organ NAME          change to another of `windchest organs`
 learn keys DIVISION | stop STOP | piston NAME | swell [BOX] | crescendo | cancel | set | next
                     | previous | panic | record | transpose | gain | level up | preset next…
-                    then play or move it. unlearn forgets them all
+                    then play or move it. To a question: learn yes, learn both or learn off
+learned             list what is learned; unlearn N forgets one, and unlearn alone forgets all
 handover            give an absent keyboard's part to the one that is being played
 record FILE         to .wav, .flac or .mid; record off
 quit"""
 SETTINGS = {"gain": "gain_db"} | {name: name for name in PARAMETERS}
 MOVE_STOPS = ("piston", "next", "previous", "cancel", "only", "preset")
-HOW_TO_SHOW = {
-    "stop": " Pull it out, and a second later push it in.",
-    "swell": " Sweep it from closed to open.",
-}
 
 
 def _number(text: str) -> float:
@@ -55,6 +52,7 @@ class TypedCommands:
     def __init__(self, live: LiveOrgan, tell: Notify) -> None:
         self._live, self._tell = live, tell
         self._caller = Caller(live, "terminal", trusted=True, at_terminal=True)
+        self.lessons = TypedLessons(live, self._do, tell)
 
     def _do(self, command: str, /, **fields: Any) -> None:
         run(self._caller, command, fields).result()
@@ -109,10 +107,11 @@ class TypedCommands:
             case "organ":
                 self._do("open_organ", name=rest)
             case "learn":
-                self._learn(*rest.partition(" ")[::2])
+                self.lessons.learn(*rest.partition(" ")[::2])
+            case "learned":
+                self.lessons.list_learned()
             case "unlearn":
-                self._do("unlearn")
-                self._tell("Everything learned for this console and this organ is forgotten.")
+                self.lessons.unlearn(rest)
             case "handover":
                 self._hand_over()
             case "record" if rest.lower() in ("off", "stop"):
@@ -162,9 +161,3 @@ class TypedCommands:
             raise WindchestError("No learned device is absent, or no other has been played.")
         self._do("hand_over", absent=offers[0].absent, to=offers[0].stranger)
         self._tell(f"{offers[0].stranger} plays for {offers[0].absent} while that is away.")
-
-    def _learn(self, action: str, target: str) -> None:
-        if action not in get_args(Action):
-            raise WindchestError(f"Learn what? {suggestion(action, get_args(Action))}")
-        self._do("learn", action=action, target=target.strip())
-        self._tell(f"Now play, press or move it.{HOW_TO_SHOW.get(action, '')}")

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from synth.console.midi.displacing import surviving
 from synth.console.midi.routes import Route, learned_route, serves_any_organ
-from synth.console.midi.signals import signal_in
-from synth.console.midi.teaching import surviving
+from synth.console.midi.wording import row_id, source, title
 from synth.errors import WindchestError
 from synth.memory.console_memory import StandIn
 from synth.organ.names import suggestion
-from synth.preset.bindings import Binding
 
 if TYPE_CHECKING:
     from synth.control.session import Session
@@ -23,14 +21,6 @@ class Offer(NamedTuple):
     """A device that is being played, and has no part."""
 
 
-def spelled_out(binding: Binding) -> Binding:
-    """With the kind, channel and number of its `on`."""
-    if binding.on and (on := signal_in(binding.on)):
-        number = None if on.sysex else on.number
-        return replace(binding, message=on.kind, channel=on.channel or None, number=number)
-    return binding
-
-
 class Learned:
     """For the control thread. What the organ has no stop for is left unused, but stays stored."""
 
@@ -38,7 +28,6 @@ class Learned:
         self._session, self._mapping = session, session.instrument.mapping
         self._routes = self._mapping.learned
         self._announced = ""
-        self._guesses: tuple[object, Sequence[Binding]] = None, ()
         self._missed: set[str] = set()
         self.offers: list[Offer] = []
 
@@ -55,8 +44,11 @@ class Learned:
             self._mapping.learned = self._routes = routes
 
     def take_note(self) -> None:
-        """Store what has been learned or forgotten at the console."""
-        if (routes := self._mapping.learned) is not self._routes:
+        """Store what has been learned or forgotten at the console. A lesson's guess can wait."""
+        with self._session.lock:
+            routes, is_guessing = self._mapping.learned, self._mapping.teaching.is_guessing
+        is_closing = self._session.live.session is not self._session
+        if routes is not self._routes and (is_closing or not is_guessing):
             before, self._routes = self._routes, routes
             self._store(
                 [r for r in routes if r not in before], [r for r in before if r not in routes]
@@ -69,25 +61,29 @@ class Learned:
         kept = surviving([b for b in console.content.bindings if b not in gone], shared)
         own = [binding for binding in organ.content.bindings if binding not in gone]
         # A lesson replaces its own first guesses, which are nothing to go back to.
-        teaching, (lesson, guesses) = self._mapping.teaching, self._guesses
-        goes_on = bool(new) and teaching.lesson in (None, lesson)
-        lost = [route for route in forgotten if not (goes_on and route.binding in guesses)]
-        self._guesses = teaching.lesson, teaching.unsure
-        what = f"{lost[0].binding.action} {lost[0].name}".strip() if len(lost) == 1 else "several"
+        teaching = self._mapping.teaching
+        guesses = teaching.guesses if new else ()
+        same_rows = {*map(row_id, new)} & {*map(row_id, gone)}  # Only their lamps have changed.
+        lost = [
+            route
+            for route in forgotten
+            if route.binding not in guesses and row_id(route.binding) not in same_rows
+        ]
+        titles = {title(route) for route in lost}
+        what = f"“{titles.pop()}”" if len(titles) == 1 else "several controls"
         text = f"{'Replaced' if new else 'Forgot'} what was learned for {what}"
         with self._session.undoable(text) if lost else nullcontext():
             console.content.bindings = (*kept, *shared)
             organ.content.bindings = (*own, *(binding for binding in new if binding not in shared))
+        if not (teaching.guidance or same_rows):  # A followed lesson reports by itself.
+            self._announce(learned)
+
+    def _announce(self, learned: Sequence[Route]) -> None:
         for route in learned:
-            binding = spelled_out(route.binding)
-            source = [
-                binding.device or "any device",
-                f"channel {binding.channel}" if binding.channel else "SysEx",
-            ]
-            source += [f"{binding.message} {binding.number}"] * (binding.number is not None)
-            is_named = route.name and binding.action in ("keys", "stop", "piston", "swell")
-            subject = route.name if is_named else f"{binding.action} {route.name}".strip()
-            text = f"Learned {subject}: {', '.join(source)}."
+            action = route.binding.action
+            is_named = route.name and action in ("keys", "stop", "piston", "swell")
+            subject = route.name if is_named else f"{action} {route.name}".strip()
+            text = f"Learned {subject}: {source(route.binding)}."
             if text != self._announced:  # A lesson improves on itself many times.
                 self._announced = text
                 self._session.notify(text)

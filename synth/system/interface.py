@@ -1,6 +1,7 @@
 """What Windchest asks of an operating system."""
 
 import ctypes
+import socket
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -138,6 +139,10 @@ class System(ABC):
     @abstractmethod
     def typed_encodings(self) -> list[str]:
         """What a line of standard input may be in, if it is not UTF-8."""
+
+    def network_name(self) -> str:
+        """Give the name that this computer announces on its own network, with `.local`."""
+        return f"{socket.gethostname().partition('.')[0]}.local"
 
     def in_background(self) -> bool:
         """After `&` or `bg`, the terminal is the shell's."""

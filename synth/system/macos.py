@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import functools
+import subprocess
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from synth.system.posix import Posix
 
 CORE_MIDI = "/System/Library/Frameworks/CoreMIDI.framework/CoreMIDI"
 CORE_AUDIO = "/System/Library/Frameworks/CoreAudio.framework/CoreAudio"
+SCUTIL = "/usr/sbin/scutil"
 SYSTEM_OBJECT = 1
 USER_INTERACTIVE = 0x21
 
@@ -55,6 +57,16 @@ class MacOS(Posix):
             ask = ctypes.CDLL(CORE_AUDIO).AudioObjectGetPropertyDataSize
             ask(SYSTEM_OBJECT, question, 0, None, ctypes.pointer(size))
         return size.value
+
+    def network_name(self) -> str:
+        """Give its Bonjour name. Its host name is often another, which the router gave it."""
+        with contextlib.suppress(OSError, ValueError, subprocess.SubprocessError):
+            answer = subprocess.check_output(
+                [SCUTIL, "--get", "LocalHostName"], stderr=subprocess.DEVNULL, timeout=2
+            )
+            if name := answer.decode("ascii").strip():
+                return f"{name}.local"
+        return super().network_name()
 
     def midi_interfaces(self) -> list[str]:
         return ["MACOSX_CORE"]

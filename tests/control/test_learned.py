@@ -8,7 +8,7 @@ def test_keyboards_shoes_and_pistons_serve_every_organ_and_stops_only_their_own(
     session, type_ = start()
     lessons = {
         "keys Swell": "913c40",
-        "swell": "b10710",
+        "swell": "b10700 b10728 b10754 b1077f",
         "piston 2": "c001",
         "piston Swell 1": "c002",
     }
@@ -20,9 +20,9 @@ def test_keyboards_shoes_and_pistons_serve_every_organ_and_stops_only_their_own(
     odf["Stop001"]["WindchestGroup"] = odf["Stop002"]["WindchestGroup"] = 2
     session, type_ = start(path=odf.write(tmp_path))
     type_("only Bass", "set 2", "only Flute", "set Récit 1", "cancel")
-    hear(session, "913c40 b10720 c001 c002 f03501f7")
+    hear(session, "913c40 b10700 c001 c002 f03501f7")
     assert session.instrument.console.keyboards.held == {(1, 60): 64}
-    assert (session.preset.swell, set(session.preset.stops)) == ({"Box": 32}, {"Bass", "Flute"})
+    assert (session.preset.swell, set(session.preset.stops)) == ({"Box": 0}, {"Bass", "Flute"})
 
 
 def test_an_absent_keyboards_part_is_offered_to_another_until_it_returns():

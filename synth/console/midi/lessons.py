@@ -15,6 +15,8 @@ from synth.preset.bindings import Binding
 PUSH_BUTTON_S = 0.7
 """A stop that is let go this soon is a push button, not a drawknob."""
 PUSH_IN_S, LET_GO_S, SWEEP_PAUSE_S, PEDAL_STEP_S, REBOUND_S = 10.0, 2.0, 2.0, 0.2, 0.01
+HELD_S = 4.0
+"""The longest that a piston is taken to be held."""
 LEAST_SWEEP, LEAST_SWEEP_VALUES = 16, 4
 FIRST_MODE_MESSAGE = 120
 
@@ -31,7 +33,7 @@ class Lesson:
         self.ends_s = math.inf
         self.pushed_in = False
         """The knob was shown both ways, and is now in."""
-        self._first: Signal | None = None
+        self.first: Signal | None = None
         self._first_s = 0.0
 
     @property
@@ -40,23 +42,32 @@ class Lesson:
 
     def hear(self, signal: Signal, device: str, time_s: float) -> bool:
         """True if the signal was part of the lesson, and should do nothing else."""
-        if self._first is None:
+        if self.first is None:
             if suits := self._suits(signal):
                 self._begin(signal, device, time_s)
             return suits
         if device == self.devices[0]:
-            return self._go_on(self._first, signal, time_s)
+            return self._go_on(self.first, signal, time_s)
         if device in self.devices:
             return self._suits(signal) and self.wanted.action == "stop"
-        if twin := signal == self._first and time_s - self._first_s < BOUNCE_S:
+        if twin := signal == self.first and time_s - self._first_s < BOUNCE_S:
             self.devices.append(device)
         return twin
 
     def began_with(self, signal: Signal) -> bool:
-        return signal == self._first
+        return signal == self.first
+
+    def goes_on_with(self, signal: Signal, time_s: float) -> bool:
+        """Tell whether a signal is more of the control that it began with."""
+        if self.first is None or time_s > self.ends_s:
+            return False
+        is_other_half = self.wanted.action == "stop" and self.wants_more
+        return signal.control == self.first.control or (
+            is_other_half and _belong_together(self.first, signal)
+        )
 
     def _begin(self, signal: Signal, device: str, time_s: float) -> None:
-        self._first, self._first_s, self.devices = signal, time_s, [device]
+        self.first, self._first_s, self.devices = signal, time_s, [device]
         self.binding, self.ends_s = self._numbered(signal), time_s + BOUNCE_S
 
     def _numbered(self, signal: Signal) -> Binding:
@@ -88,12 +99,21 @@ class KnobLesson(Lesson):
         return self._is_stop and self._second is None
 
     def hear(self, signal: Signal, device: str, time_s: float) -> bool:
-        if self._first is None and signal.selects:
+        if self.first is None and signal.selects:
             # With nothing after it but its own opposite, it selected nothing.
             before, self._selector = self._selector, (signal, time_s)
             if before and before[0] == signal._replace(value=FULL) and not signal.value:
                 self._begin(before[0], device, before[1])
         return super().hear(signal, device, time_s)
+
+    def is_let_go_by(self, signal: Signal, time_s: float) -> bool:
+        """Tell whether a signal looks like the release of this piston, which is still held."""
+        first = self.first
+        if self._is_stop or not first or self._second or time_s - self._first_s > HELD_S:
+            return False
+        if first.kind != "control" or not _belong_together(first, signal):
+            return False
+        return first.number != signal.number or signal.value in (0, first.value - 64)
 
     def _suits(self, signal: Signal) -> bool:
         if signal.kind == "note":
@@ -186,7 +206,7 @@ class SweepLesson(Lesson):
         values.append(signal.value)
         if (self.doubts or signal.selects) and not _is_sweep(values):
             return False
-        is_twin = self._first and signal.control == self._first.control
+        is_twin = self.first and signal.control == self.first.control
         if is_twin and values is not self._shown and values[-4:] == self._shown[-4:]:
             self.devices += [device] * (device not in self.devices and _is_sweep(values))
         elif is_first or (
@@ -208,9 +228,7 @@ class SweepLesson(Lesson):
         return 2 * (self._shown[-1] - value) * (open_ - closed) > (open_ - closed) ** 2 > 0
 
     def _measure(self, signal: Signal, values: list[int], time_s: float) -> None:
-        # There and back shows no direction, and most shoes rise as they open.
-        falls = 2 * (values[0] - values[-1]) > _span(values)
-        closed, open_ = sorted((min(values), max(values)), reverse=falls)
+        closed, open_ = _closed_and_open(values)
         measured = replace(self._numbered(signal), closed=closed, open=open_)
         if measured != self.binding or _span(values[-8:]) > 2 * JITTER:
             self.binding, self._paused_s = measured, time_s + SWEEP_PAUSE_S
@@ -225,6 +243,16 @@ class SweepLesson(Lesson):
 
 def _span(values: list[int]) -> int:
     return max(values) - min(values)
+
+
+def _closed_and_open(values: list[int]) -> tuple[int, int]:
+    """Give a shoe's two ends. Closed is the one that it was near first, wherever it came to rest.
+
+    Near is enough, as a shoe's first message is sent when it has left its end.
+    """
+    low, high, near = min(values), max(values), _span(values) / 8
+    first = next(value for value in values if not low + near < value < high - near)
+    return (low, high) if first <= low + near else (high, low)
 
 
 def _is_sweep(values: list[int]) -> bool:

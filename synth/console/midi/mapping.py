@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -10,9 +11,11 @@ from typing import NamedTuple
 from synth.console.console import Console
 from synth.console.midi.contacts import Numbered
 from synth.console.midi.controls import IGNORED, Controls
+from synth.console.midi.guidance import Pupil
 from synth.console.midi.lamps import Outgoing
+from synth.console.midi.objections import Keyboard
 from synth.console.midi.routes import Route, Switchboard, by_role, route_for
-from synth.console.midi.seating import Seating
+from synth.console.midi.seating import Player, Seating
 from synth.console.midi.signals import SYSEX, Decoder, Signal
 from synth.console.midi.steadying import BOUNCE_S
 from synth.console.midi.teaching import Teaching
@@ -42,17 +45,28 @@ class MidiMapping:
         self._console, self._decoder = console, Decoder()
         self.seating = Seating(console)
         self.controls = Controls(console, self.seating)
-        self.teaching = Teaching(console, self._rewire)
+        self.teaching = Teaching(console, self._rewire, self._keyboard_of)
         self._presets = Switchboard(())
         self._rewire()
         self.stand_ins: Mapping[str, str] = {}
         """Devices that play the part of others."""
         self.played: dict[str, None] = {}
         """The devices that have been heard, in order."""
+        self._playing: set[Player] = set()
+        """Those whose notes have been played as keys, other than during a lesson."""
         self.heard: deque[Heard] = deque(maxlen=MONITORED)
 
     def _rewire(self) -> None:
         self.seating.boards = self.teaching.board, self._presets
+
+    def _keyboard_of(self, player: Player, learned: Switchboard) -> Keyboard:
+        """Say what a device's channel would play, if only these were learned."""
+        seating, stands_in = copy(self.seating), player[0] in self.stand_ins.values()
+        seating.boards = learned, self._presets
+        seats, _ = seating.seats(player, stands_in=stands_in)
+        players = filter(None, (player, seating.twins.twin_of(player)))
+        is_assigned = any(map(seating.has_keyboard, players)) or any(b.target for b, _ in seats)
+        return Keyboard(seats, is_assigned, player in self._playing)
 
     @property
     def channels(self) -> Mapping[int, int]:
@@ -78,12 +92,14 @@ class MidiMapping:
 
     @learned.setter
     def learned(self, routes: Sequence[Route]) -> None:
-        self.teaching.end()
         self.teaching.know(routes)
 
-    def learn(self, action: Action, target: str) -> None:
-        """Bind the next suitable message to this."""
-        self.teaching.begin(action, target)
+    def learn(self, action: Action, target: str, pupil: Pupil | None = None) -> None:
+        """Bind the next suitable message to this. A pupil is asked first where there is doubt."""
+        if pupil:
+            here = {self.stand_ins.get(own, own) for own in (*pupil.devices, *self.played)}
+            pupil = replace(pupil, devices=here)
+        self.teaching.begin(action, target, pupil)
 
     def unlearn(self, chosen: Callable[[Route], bool]) -> None:
         self.learned = [route for route in self.learned if not chosen(route)]
@@ -187,6 +203,8 @@ class MidiMapping:
         self.seating.twins.hear(player, signal, time_s)
         if not signal.value:
             return f"{note_name(note)} up"
+        if not self.teaching.lesson:
+            self._playing.add(player)
         seats, roams = self.seating.seats(player, stands_in=device in self.stand_ins)
         keys = [
             (division, note + binding.shift)

@@ -11,11 +11,13 @@ from typing import Any
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from synth.control.commands import Caller, find_command, run
+from synth.control.commands.midi import leave_lesson
 from synth.control.commands.playing import leave
 from synth.control.live_organ import LiveOrgan
 from synth.errors import WindchestError
 from synth.hosts.web.listings import watched_lists
 from synth.hosts.web.messages import encode, read_message
+from synth.hosts.web.network import Network
 from synth.hosts.web.state import State
 from synth.preset import values as check
 from synth.supervision import guarded, report_fault
@@ -36,9 +38,10 @@ TRY_AGAIN_LATER = 1013
 class Hub:
     """For the server's event loop."""
 
-    def __init__(self, live: LiveOrgan) -> None:
-        self.live, self.state = live, State(live)
+    def __init__(self, live: LiveOrgan, network: Network) -> None:
+        self.live, self.state, self.network = live, State(live), network
         self._pages: set[Page] = set()
+        self._reading_network = asyncio.Lock()
 
     async def organ_loaded(self) -> None:
         while self.live.is_between_organs:
@@ -68,6 +71,15 @@ class Hub:
         with guarded("listing presets and organs"):
             for name, value in (await asyncio.to_thread(watched_lists, self.live)).items():
                 self.state.put(name, value)
+        with guarded("listing this computer's addresses"):
+            await self.read_network()
+
+    async def read_network(self) -> dict[str, Any]:
+        """Bring the state's `tablet` up to date, and give it."""
+        async with self._reading_network:  # In turn, or an old token could overtake a new one.
+            described = await asyncio.to_thread(self.network.describe)
+            self.state.put("tablet", described)
+        return described
 
     async def refresh(self) -> None:
         await self._list()
@@ -92,6 +104,7 @@ class Hub:
     async def _watch_lists(self) -> None:
         while True:
             await asyncio.sleep(LIST_S)
+            await asyncio.to_thread(self.network.keep_saved)
             if self._pages:
                 await self._list()
 
@@ -138,6 +151,7 @@ class Page:
             self._waiting.put_nowait(None)  # A script may send `save` and hang up at once.
             await asyncio.gather(*tasks, return_exceptions=True)
             await working
+            leave_lesson(self._caller)  # Last, as a command that was waiting may have begun one.
 
     async def _send(self, text: str) -> None:
         try:

@@ -23,6 +23,8 @@ from synth.hosts.web import listings
 from synth.hosts.web.guard import PUBLIC
 from synth.hosts.web.hub import Hub
 from synth.hosts.web.messages import MAX_MESSAGE_BYTES, encode, read_message
+from synth.hosts.web.network_routes import network_routes
+from synth.hosts.web.servers import Servers
 
 MAX_UPLOAD_BYTES = 4 << 20
 TOO_LARGE = "That file is over 4 MB, which is too large for a MIDI file. Choose a .mid file."
@@ -78,7 +80,7 @@ def _file_route(address: str, path: Path) -> Route:
     return Route(address, send_file)
 
 
-def application(hub: Hub) -> Starlette:
+def application(hub: Hub, servers: Servers) -> Starlette:
     def caller(request: Request) -> Caller:
         return Caller(hub.live, SCRIPTS, request.scope["trusted"])
 
@@ -104,9 +106,12 @@ def application(hub: Hub) -> Starlette:
         rows = [own._asdict() | {"data": bytes(own.data).hex(" ").upper()} for own in heard]
         return _json(encode(rows))
 
-    async def folder(request: Request) -> Response:
+    async def trusted_fields(request: Request) -> dict[str, Any]:
         caller(request).require_trust()
-        path = read_message(await _body(request, MAX_MESSAGE_BYTES) or "{}").get("path")
+        return read_message(await _body(request, MAX_MESSAGE_BYTES) or "{}")
+
+    async def folder(request: Request) -> Response:
+        path = (await trusted_fields(request)).get("path")
         return _json(encode(await asyncio.to_thread(listings.folder, path and pasted_path(path))))
 
     async def recording(request: Request) -> Response:
@@ -137,6 +142,7 @@ def application(hub: Hub) -> Starlette:
         Route("/api/recordings/{name}", recording),
         Route("/api/folder", folder, methods=["POST"]),
         Route("/api/upload", upload, methods=["POST"]),
+        *network_routes(hub, servers, trusted_fields),
         WebSocketRoute("/api/socket", hub.attend),
         *(Route(f"/api/{name}", command, methods=["POST"]) for name in web_commands),
         *(_file_route(PUBLIC + path.relative_to(PAGE).as_posix(), path) for path in files),

@@ -7,9 +7,9 @@ from typing import Any
 
 from synth.console.console import Console
 from synth.console.midi.routes import serves_any_organ
+from synth.console.midi.wording import row_id, source, spelled_out, title
 from synth.console.voicing import by_knob
 from synth.control import overview
-from synth.control.learned import spelled_out
 from synth.control.live_organ import LiveOrgan
 from synth.control.session import Session
 from synth.engine.streaming.store import TROUBLES
@@ -45,6 +45,8 @@ class State:
     def since(self, known: dict[str, str], trusted: bool) -> str:
         """A JSON object of the fields that differ from `known`. With none, the reader's own too."""
         fields = self.fields if known else {**self.fields, "trusted": encode(trusted)}
+        if not trusted:  # It holds the token.
+            fields = {**fields, "tablet": known.get("tablet", "null")}
         news = (f'"{name}":{text}' for name, text in fields.items() if known.get(name) != text)
         return "{" + ",".join(news) + "}"
 
@@ -134,6 +136,9 @@ class State:
         asked = subject and {"action": subject[0], "target": subject[1]}
         put("learning", asked if lesson and not lesson.binding else None)
         put("showing", asked if lesson and lesson.binding and lesson.wants_more else None)
+        with session.lock:
+            report = mapping.teaching.report
+        put("lesson", report, lambda _: report and report._asdict())
         put("learned", mapping.learned, _learned)
         put("midi_devices", list(self._live.devices.midi_inputs))
         put("offers", session.learned.offers, lambda offers: [own._asdict() for own in offers])
@@ -231,6 +236,7 @@ def _learned(routes: Any) -> list[dict[str, Any]]:
     return [
         {name: getattr(binding, name) for name in (*fields, "lamp_on", "lamp_off")}
         | {"target": route.name, "role": binding.target if serves_any_organ(binding) else None}
+        | {"row": row_id(route.binding), "title": title(route), "source": source(binding)}
         for route, binding in ((route, spelled_out(route.binding)) for route in routes)
     ]
 

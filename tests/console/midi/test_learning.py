@@ -304,3 +304,16 @@ def test_forgetting_a_keyboard_leaves_another_that_plays_the_same_division(bench
     bench.teach("keys", "third manual", "923c40 823c00")
     for name, channel in (("Great", 1), ("third manual", 3)):
         assert [r.binding.channel for r in bench.mapping.learned_for("keys", name)] == [channel]
+
+
+@pytest.mark.parametrize(
+    "there, back",
+    [
+        (range(118, 8, -1), range(10, 119)),
+        (range(9, 119), range(117, 8, -1)),
+        ([110, 85, 60, 30, 9], [40, 75, 100, 118]),
+    ],
+)
+def test_a_shoe_that_is_moved_there_and_back_is_closed_where_it_started(bench, there, back):
+    bench.teach("swell", "Swell", sweep(7, [*there, *back]), gap_s=0.01)
+    assert ends(bench) == [("swell", back[-1], there[-1])]

@@ -11,7 +11,7 @@ from websockets.exceptions import InvalidStatus
 
 from synth.errors import WindchestError
 from synth.hosts.web import listen
-from synth.hosts.web.address import _outward_address
+from synth.hosts.web.address import outward_addresses
 
 
 def test_a_bare_port_is_on_loopback_with_no_token():
@@ -41,7 +41,7 @@ def test_a_wildcard_is_printed_as_the_home_network_address(monkeypatch):
     up = {name: SimpleNamespace(isup=name != "eth0") for name in cards}
     monkeypatch.setattr(psutil, "net_if_addrs", lambda: found)
     monkeypatch.setattr(psutil, "net_if_stats", lambda: up)
-    assert _outward_address({socket.AF_INET}) == "192.168.1.7"
+    assert outward_addresses({socket.AF_INET}) == ["192.168.1.7", "172.17.0.1"]
 
 
 def test_a_named_host_needs_the_printed_token(serve):
@@ -97,3 +97,13 @@ def test_foreign_origins_are_refused(web):
             web.socket(origin=origin)
     assert web.state["stops"] == ["Low"]
     assert "organ" in web.socket(origin=web.url).recv(10)
+
+
+def test_a_browser_that_is_turned_away_is_told_what_to_do_and_a_program_gets_json(serve):
+    web = serve("127.0.0.1:0")
+    for headers, status in (({}, 401), ({"Host": "organ.example"}, 403)):
+        page = web.http.get("/", headers=headers)
+        assert (page.status_code, page.headers["content-type"][:9]) == (status, "text/html")
+        assert "Tablet or phone" in page.text
+        assert web.token not in page.text
+        assert "address" in web.http.get("/api/state", headers=headers).json()["error"]

@@ -10,7 +10,7 @@ from websockets.client import ClientProtocol
 from websockets.exceptions import ConnectionClosed
 from websockets.uri import parse_uri
 
-from synth.hosts.web import hub, server
+from synth.hosts.web import hub, servers
 from tests.jack import eventually
 
 KEY = {"do": "key", "division": 0, "note": 69, "velocity": 100}
@@ -64,15 +64,15 @@ def test_a_closing_page_lifts_only_its_own_keys(web):
 
 
 def test_a_page_that_drops_off_the_network_lifts_its_keys(serve, monkeypatch):
-    monkeypatch.setattr(server, "PING_S", 0.1)
-    monkeypatch.setattr(server, "PONG_S", 1.0)
+    monkeypatch.setattr(servers, "PING_S", 0.1)
+    monkeypatch.setattr(servers, "PONG_S", 1.0)
     web = serve()
     with deaf_page_holding_a_key(web):
         eventually(lambda: not web.state["keys"][0])
 
 
 def test_a_stalled_page_holds_up_nobody_and_is_dropped(serve, monkeypatch):
-    monkeypatch.setattr(server, "PING_S", None)
+    monkeypatch.setattr(servers, "PING_S", None)
     monkeypatch.setattr(hub, "STALLED_S", 1.0)
     web = serve()
     with deaf_page_holding_a_key(web):

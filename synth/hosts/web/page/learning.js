@@ -1,66 +1,84 @@
-// @ts-nocheck
 // MIDI learn. While it is on, touching a control chooses it instead of working it.
 
-import { byId, capital, element, onPress } from "./dom.js";
+import { button } from "./controls.js";
+import { byId, onPress } from "./dom.js";
+import { draw, h } from "./draw.js";
 import { showDrawer } from "./drawer/drawer.js";
-import { button } from "./drawer/parts.js";
-import { send, state, watch } from "./link.js";
+import { isGuiding } from "./drawer/guide.js";
+import { answerButtons, beginLesson, endLesson, isRunning, ownLesson } from "./lesson.js";
+import { send, state } from "./link.js";
+import { follow, observed, redraw } from "./observed.js";
+import { toast } from "./toasts.js";
 
-const TITLES = {
-  keys: "Keyboard",
-  swell: "Swell pedal",
-  crescendo: "Crescendo pedal",
-  gain: "Volume",
-  level: "Memory level",
-  keyboard: "Switch keyboard",
-};
-const SWEEP = "move it slowly from closed to open.";
-const FIRST = { keys: "play a key.", stop: "pull it out, or tap its button.", swell: SWEEP, crescendo: SWEEP };
-const THEN = { stop: "and after a second, push it in.", swell: SWEEP, crescendo: SWEEP, gain: SWEEP };
-let choosing = false;
+const CHOOSE = "Choose a stop, piston, shoe or keyboard here, and then work it on your console.";
+const APPEAR_MS = 100;
 
-export const title = ({ action, target }) => `${TITLES[action] ?? capital(action)} ${target}`.trim();
+const mode = observed({ choosing: false, hasAppeared: false, declined: /** @type {string[]} */ ([]) });
 
-// True if this touch was taken as the choice of what to learn.
+/** True if this touch was taken as the choice of what to learn. */
 export function chosenToLearn(action, target = "") {
-  if (choosing) send("learn", { action, target });
-  return choosing;
+  if (mode.choosing) beginLesson(action, target);
+  return mode.choosing;
 }
 
-export function learnable(button, action, target, act) {
-  return onPress(button, () => chosenToLearn(action, target) || act());
+export function learnable(control, action, target, act) {
+  return onPress(control, () => chosenToLearn(action, target) || act());
 }
 
-function showBanner() {
-  const { learning, showing } = state;
-  document.body.classList.toggle("choosing", choosing);
-  byId("learn-banner").hidden = !(choosing || learning || showing) || byId("guidance").open;
-  byId("learn-text").textContent = learning
-    ? `${title(learning)}: on your console, ${FIRST[learning.action] ?? "press or move it."}`
-    : showing
-      ? `${title(showing)}: ${THEN[showing.action]}`
-      : "Choose a stop, piston, pedal or keyboard here to give it a MIDI control.";
+/** Whoever began a lesson, every page shows it: it will take the next thing that is played. */
+const shownLesson = () => (isRunning(state.lesson) ? state.lesson : ownLesson());
+
+function bannerText() {
+  if (isGuiding()) return "";
+  const [lesson, subject] = [shownLesson(), state.learning ?? state.showing];
+  if (lesson && isRunning(lesson)) return lesson.text;
+  if (subject) return `Another program is teaching your console: ${subject.action} ${subject.target}`;
+  if (lesson) return mode.choosing ? `${lesson.text} Choose another here, or Done.` : lesson.text;
+  return mode.choosing ? CHOOSE : "";
+}
+
+async function finish() {
+  const cutShort = isRunning(state.lesson);
+  const wasChoosing = mode.choosing;
+  mode.choosing = false;
+  endLesson();
+  if (wasChoosing || byId("drawer").hidden) byId("open-drawer").focus();
+  else byId("close-drawer").focus();
+  if ((await send("learn", { action: null })) && cutShort && state.lesson) toast(state.lesson.text);
 }
 
 function offer({ absent, stranger }) {
-  const text = element("span", {}, `${absent} is not plugged in. Shall ${stranger} play its part?`);
-  const accept = button("Hand over", () => send("hand_over", { absent, to: stranger }));
-  const banner = element("p", { class: "banner" }, text, accept, button("No", () => banner.remove()));
-  return banner;
+  const key = `${absent}\n${stranger}`;
+  if (mode.declined.includes(key)) return null;
+  return h(
+    "p",
+    { key, class: "banner" },
+    h("span", {}, `${absent} is not plugged in. Shall ${stranger} play its part?`),
+    button("Hand over", () => send("hand_over", { absent, to: stranger })),
+    button("No", () => (mode.declined = [...mode.declined, key])),
+  );
 }
 
 export function buildLearning() {
+  const banner = byId("learn-banner");
   byId("learn").onclick = () => {
-    choosing = true;
+    mode.choosing = true;
     showDrawer(null);
-    showBanner();
+    redraw();
     byId("learn-done").focus();
   };
-  byId("learn-done").onclick = () => {
-    choosing = false;
-    send("learn", { action: null });
-    showBanner();
-  };
-  watch("learning showing", showBanner);
-  watch("offers", ({ offers }) => byId("offers").replaceChildren(...offers.map(offer)));
+  follow(() => {
+    document.body.classList.toggle("choosing", mode.choosing);
+    const wasHidden = banner.hidden;
+    banner.hidden = !bannerText();
+    // A screen reader tells only of changes to a live region that it has already met.
+    if (banner.hidden) mode.hasAppeared = false;
+    else if (wasHidden) setTimeout(() => (mode.hasAppeared = !banner.hidden), APPEAR_MS);
+  });
+  draw(banner, () => [
+    h("span", { id: "learn-text", role: "status" }, mode.hasAppeared && bannerText()),
+    answerButtons(shownLesson()),
+    button("Done", finish, "Done", { id: "learn-done" }),
+  ]);
+  draw(byId("offers"), () => state.offers.map(offer));
 }

@@ -4,6 +4,9 @@ type Table<T> = Record<string, T>;
 type Subject = { action: string; target: string };
 
 export interface Binding extends Subject {
+  row: string;
+  title: string;
+  source: string;
   role: string | null;
   message: string;
   device: string | null;
@@ -15,6 +18,21 @@ export interface Binding extends Subject {
   open: number | null;
   lamp_on: string | null;
   lamp_off: string | null;
+}
+
+export interface Lesson {
+  tag: string;
+  title: string;
+  status: "listening" | "showing" | "asking" | "learned" | "stopped";
+  text: string;
+  answers: Table<string>;
+}
+
+export interface Tablet {
+  on: boolean;
+  fixed: boolean;
+  addresses: string[];
+  token: string;
 }
 
 export interface Parameter {
@@ -88,6 +106,7 @@ export interface State {
   /** The page's own field. */
   connection?: "open" | "loading" | "lost" | "refused";
   trusted: boolean;
+  tablet: Tablet | null;
   loading: { organ: string; task: string; fraction: number } | null;
   notices: { number: number; text: string }[];
   problems: { kind: string; text: string }[];
@@ -125,6 +144,7 @@ export interface State {
 
   learning: Subject | null;
   showing: Subject | null;
+  lesson: Lesson | null;
   learned: Binding[];
   offers: { absent: string; stranger: string }[];
   stand_ins: Table<string>;

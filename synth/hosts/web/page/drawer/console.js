@@ -3,6 +3,7 @@
 import { captioned, checkbox, form, heading, labelled, listed, menu, note, onceButton, option } from "../controls.js";
 import { byId, capital } from "../dom.js";
 import { draw, h } from "../draw.js";
+import { beginLesson } from "../lesson.js";
 import { fetched, send, state, watch } from "../link.js";
 import { observed } from "../observed.js";
 import { inWords } from "../words.js";
@@ -45,7 +46,7 @@ function functionForm(organ) {
   ];
   const learn = ({ form: own }) => {
     const [, action, target] = functions[own.elements.functions.value];
-    return send("learn", { action, target });
+    return beginLesson(action, target);
   };
   const options = functions.map(([text], index) => option(index, text));
   return form(learn, { id: "learn-function" }, h("select", { id: "functions", "aria-label": "Function to learn" }, options), h("button", {}, "Learn"));

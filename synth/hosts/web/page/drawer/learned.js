@@ -3,7 +3,6 @@
 import { button, captioned, listed, onceButton, textField } from "../controls.js";
 import { byId } from "../dom.js";
 import { draw, h } from "../draw.js";
-import { title } from "../learning.js";
 import { send, state } from "../link.js";
 import { observed } from "../observed.js";
 
@@ -13,31 +12,31 @@ const HAVE_LAMPS = ["stop", "piston", "set", "record", "keyboard"];
 const lampShown = observed(/** @type {Record<string, boolean>} */ ({}));
 
 /** @param {import("../types.js").Binding} binding */
-function source({ target, role, device, channel, message, number, on, closed, open }) {
-  const parts = [role !== target && role, device ?? "Any device", channel && `channel ${channel}`];
-  parts.push(on ?? (number !== null && `${message} ${number}`), closed !== null && `from ${closed} to ${open}`);
-  return parts.filter(Boolean).join(", ");
+function detail({ source, on, closed, open }) {
+  return [source, on, closed !== null && `closed at ${closed}, open at ${open}`].filter(Boolean).join(", ");
 }
 
 /** @param {import("../types.js").Binding} binding */
 function learnedRow(binding) {
-  const { action, lamp_on: on, lamp_off: off } = binding;
+  const { action, row, title, lamp_on: on, lamp_off: off } = binding;
   const target = binding.role ?? binding.target;
-  const [key, name] = [`${action} ${target}`, title(binding)];
-  const shown = lampShown[key] ?? Boolean(on || off);
+  // Two rows of one subject must differ to a screen reader too.
+  const isAlone = state.learned.filter((other) => other.title === title).length === 1;
+  const name = isAlone ? title : `${title}, from ${detail(binding)}`;
+  const shown = lampShown[row] ?? Boolean(on || off);
   const lampField = (way, value, placeholder) => {
     const change = (text) => {
-      lampShown[key] = true;
-      return send("lamp", { action, target, on, off, [way]: text.trim() || null });
+      lampShown[row] = true;
+      return send("lamp", { action, target, row, on, off, [way]: text.trim() || null });
     };
     return textField(`Lamp ${way} of ${name}`, value ?? "", change, { placeholder });
   };
   return listed(
-    key,
-    captioned(name, source(binding)),
+    row,
+    captioned(title, detail(binding)),
     HAVE_LAMPS.includes(action) &&
-      button("Lamp", () => (lampShown[key] = !shown), `Lamp of ${name}`, { "aria-expanded": shown }),
-    onceButton("Forget", () => send("forget", { action, target }), `Forget ${name}`),
+      button("Lamp", () => (lampShown[row] = !shown), `Lamp of ${name}`, { "aria-expanded": shown }),
+    onceButton("Forget", () => send("forget", { action, target, row }), `Forget ${name}`),
     shown && h("div", { class: "row lamp" }, lampField("on", on, "On: 90 24 15"), lampField("off", off, "Off: 90 24 00")),
   );
 }

@@ -1,0 +1,153 @@
+"""Teaching a console from the page."""
+
+import time
+
+import pytest
+
+from synth.control.session import Message
+from tests.hosts.web.pages import button, expect, is_on, key
+from tests.jack import eventually
+from tests.sessions import plug_in
+
+
+@pytest.fixture
+def midi(web):
+    """Sends messages in hex from the device Keys, as its port would."""
+    plug_in(web.session, "Keys")
+
+    def send(text):
+        for word in text.split():
+            web.session.receive([Message(bytes.fromhex(word), "Keys", time.perf_counter())])
+
+    return send
+
+
+def wiring(web):
+    return [(row["title"], row["channel"]) for row in web.state["learned"]]
+
+
+def console_settings(visit, web, **options):
+    return visit(f"{web.url}/#console", sounding=False, **options)
+
+
+def guided(visit, web, **options):
+    page = console_settings(visit, web, **options)
+    button(page, "Set up the console…").click()
+    is_at(page, "Main manual")
+    return page
+
+
+def choosing(visit, web, **options):
+    page = console_settings(visit, web, **options)
+    button(page, "Learn MIDI controls").click()
+    return page
+
+
+def is_at(page, title):
+    expect(page.locator("#guide-title")).to_have_text(title)
+    expect(page.locator("#guide-status")).to_have_text("Listening…")
+
+
+def says(page, text):
+    expect(page.get_by_role("status").filter(has_text=text)).to_be_visible()
+
+
+def test_playing_on_names_the_keyboard_and_back_replaces_a_mistake(web, visit, midi):
+    page = guided(visit, web)
+    midi("903c40 803c00")
+    is_at(page, "Second manual")
+    expect(page.locator("#guide-last")).to_contain_text("Learned Main manual (Great)")
+    midi("903e40 803e00")
+    says(page, "That keyboard is your main manual, and plays the Great")
+    assert wiring(web) == [("Main manual (Great)", 1)]
+    midi("923c40 823c00")
+    is_at(page, "Third manual")
+
+    button(page, "Back").click()
+    is_at(page, "Second manual")
+    expect(page.locator("#guide-known")).to_contain_text("Keys, channel 3")
+    midi("913c40 813c00")
+    says(page, "It replaces Keys, channel 3")
+    assert wiring(web) == [("Main manual (Great)", 1), ("Second manual (Swell)", 2)]
+    button(page, "I have none").click()
+    is_at(page, "Pedalboard")
+    assert wiring(web) == [("Main manual (Great)", 1)]
+
+
+def test_a_reversed_shoe_moved_there_and_back_starts_closed_and_back_begins_there(web, visit, midi):
+    page = guided(visit, web)
+    for _ in range(2):
+        button(page, "I have none").click()
+    button(page, "Next").click()
+    is_at(page, "Swell shoe")
+    midi(" ".join(f"b007{value:02x}" for value in (*range(120, 9, -5), *range(10, 121, 5))))
+    says(page, "Learned Swell shoe")
+    assert [(row["closed"], row["open"]) for row in web.state["learned"]] == [(120, 10)]
+    button(page, "Next").click()
+    button(page, "Back").click()
+    expect(page.locator("#guide-title")).to_have_text("Swell shoe")
+    expect(page.locator("#guide-text")).to_contain_text("Close it fully")
+
+
+def test_a_brushed_key_sounds_until_it_is_given_up_and_again_after_a_new_showing(web, visit, midi):
+    page = choosing(visit, web)
+    button(page, "Piston 1").click()
+    says(page, "Piston 1: on your console, press it")
+    midi("904540")
+    says(page, "That is the key A4 of the Great")
+    is_on(key(page))
+    midi("804500")
+    assert wiring(web) == []
+    button(page, "Use it all the same").click()
+    says(page, "Learned Piston 1: Keys, channel 1, note 69")
+
+    button(page, "Piston 1").click()
+    says(page, "Piston 1: on your console")
+    midi("cf01")
+    says(page, "It replaces Keys, channel 1, note 69")
+    midi("904540")
+    is_on(key(page))
+    assert wiring(web) == [("Piston 1", 16)]
+
+
+def test_two_controls_are_kept_for_one_job_and_one_row_is_forgotten(web, visit, midi):
+    page = console_settings(visit, web)
+    page.get_by_label("Function to learn").select_option(label="Panic")
+    for program in (1, 2):
+        button(page, "Learn").click()
+        says(page, "Panic: on your console")
+        midi(f"cf0{program}")
+        says(page, f"Learned Panic: Keys, channel 16, program {program}")
+    button(page, "Keep both").click()
+    page.get_by_text("Learned controls (2)").click()
+    button(page, "Forget Panic, from Keys, channel 16, program 1").click()
+    expect(page.locator("#learned li")).to_have_count(1)
+    assert [row["number"] for row in web.state["learned"]] == [2]
+
+
+def test_a_lesson_ends_with_its_page_and_with_no_other(web, visit, midi):
+    page, other = guided(visit, web), console_settings(visit, web)
+    says(other, "Main manual (Great): on your console")
+    other.close()
+    button(page, "Next").click()
+    is_at(page, "Second manual")
+    page.close()
+    eventually(lambda: not web.state["learning"])
+    midi("904540")
+    assert (wiring(web), web.state["keys"][0]) == ([], [69])
+
+
+def test_done_or_a_lesson_on_another_page_is_not_taken_for_learned(web, visit, midi):
+    page, other = guided(visit, web), console_settings(visit, web)
+    button(other, "Done").click()
+    says(page, "Nothing was learned for “Main manual (Great)”")
+    button(page, "Listen again").click()
+    is_at(page, "Main manual")
+
+    web.do("learn", action="cancel", ask=True)
+    midi("cf01")
+    says(page, "was stopped from somewhere else")
+    web.do("learn", action="set", ask=True)
+    button(page, "Finish").click()
+    says(page, "Set piston: on your console")
+    assert wiring(web) == [("General cancel", 16)]
