@@ -11,7 +11,7 @@ from synth.audio.reading import FileSource, unreadable
 from synth.errors import WindchestError
 from synth.files.text import decode_text
 from synth.organ.model import Attack, Control, Division, Organ, Pipe, Release, Sound, Stop
-from synth.sets.stopnames import guess_family, guess_feet, names_a_noise
+from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 
 SAMPLE_SUFFIXES = (".wav", ".wave", ".flac", ".wv")
 MAX_ENTRIES = 100_000

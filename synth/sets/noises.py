@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from synth.organ.logic import inputs_behind, musical_controls, resolve
 from synth.organ.model import Effect, Noise, Organ
-from synth.sets.stopnames import names_a_noise
+from synth.organ.stopnames import names_a_noise
 
 _BLOWER = re.compile(
     r"blow|motor|moteur|gebl[aä]|souffl|ventilat|\bwind\b|ambien|room|dmuchaw|fl[aä]kt|mantic",

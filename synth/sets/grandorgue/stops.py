@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from synth.organ.model import Control, Effect, Pipe, Stop
+from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 from synth.sets.grandorgue.controls import Controls
 from synth.sets.grandorgue.definition import Section, quoted
 from synth.sets.grandorgue.manuals import MAX_KEYS, Manual
 from synth.sets.grandorgue.pipes import FindSource, Level, RankPipes
-from synth.sets.stopnames import guess_family, guess_feet, names_a_noise
 
 MAX_PIPES = 250_000
 MAX_KEY_LINKS = 1_000_000

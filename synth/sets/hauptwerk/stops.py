@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from synth.organ.model import Effect, Stop
+from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 from synth.sets.hauptwerk import records
 from synth.sets.hauptwerk.database import Database
 from synth.sets.hauptwerk.keyboards import Keyboards, Owner, span
@@ -12,7 +13,6 @@ from synth.sets.hauptwerk.logic import NEVER, Term
 from synth.sets.hauptwerk.names import knob_name, stop_name
 from synth.sets.hauptwerk.pipes import Pipework, is_noise
 from synth.sets.hauptwerk.switches import Network, Touch
-from synth.sets.stopnames import guess_family, guess_feet, names_a_noise
 
 MAX_KEY_LINKS = 1_000_000
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 from synth.errors import WindchestError
 from synth.organ.model import Control, Division, Enclosure, Organ, Pipe, Stop, Windchest
 from synth.organ.roles import Role, role
+from synth.organ.stopnames import guess_family, guess_feet
 from synth.sets.sfz.library import Library
 from synth.sets.sfz.pipes import MAX_REGIONS_A_KEY, Layer, Voice, paired, pipe_of, voice_of
 from synth.sets.sfz.stops import Offer
-from synth.sets.stopnames import guess_family, guess_feet
 
 GAIN_DB = -12.0
 _DIVISIONS: tuple[Role, ...] = ("pedal", "great", "swell", "choir")

@@ -1,6 +1,6 @@
 import pytest
 
-from synth.sets.stopnames import guess_family, guess_feet
+from synth.organ.stopnames import guess_family, guess_feet
 
 
 @pytest.mark.parametrize(
