@@ -57,8 +57,9 @@ def info(organ: Organ = None, as_json: Json = False) -> None:
     from synth.console.console import Console
     from synth.console.stoplist import Stoplist
     from synth.instrument.choosing import choose_organ
+    from synth.organ.stopnames import guess_timbre
 
-    description = choose_organ(organ)
+    description = choose_organ(organ, listen=False)
     stoplist = Stoplist(description)
     console = Console(stoplist, noises=True)
     registration, mixer = console.registration, console.mixer
@@ -85,6 +86,9 @@ def info(organ: Organ = None, as_json: Json = False) -> None:
     else:
         say(f"{description.name}: {len(stoplist.speaking)} stops, {pipes} pipes")
         say("\n".join(stop_lines(stoplist, registration.is_drawn)))
+        unclassed = (knob for knob in stoplist.knobs if knob.stops and knob.family == "other")
+        if any(guess_timbre(knob.name) == "unknown" for knob in unclassed):
+            say("Stops of no known family are classed by their sound when the organ is played.")
         if mixer.names:
             say(f"Mixer: {', '.join(mixer.names)}")
         say(f"Pistons: {', '.join(registration.pistons)}\n* is drawn when no stops are named.")

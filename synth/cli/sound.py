@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from synth.cli.terminal import progress_bars, warn
+from synth.cli.terminal import progress_bars, say, warn
 from synth.errors import Alert, WindchestError
 from synth.files.text import decimal
 from synth.resources import QUALITIES, THREADS, Quality, Resources
@@ -114,8 +114,8 @@ class Setup:
     """The options, checked as far as they can be before any sample is loaded."""
 
     def __init__(self, sound: Sound) -> None:
-        from synth.console.stoplist import Stoplist
-        from synth.instrument.choosing import choose_organ, choose_preset, suited, updated
+        from synth.console.stoplist import NOT, Stoplist
+        from synth.instrument.choosing import blaming, choose_organ, choose_preset, suited, updated
         from synth.midi.shaping import Shape
         from synth.organ.roles import find_division
 
@@ -131,8 +131,7 @@ class Setup:
         self.stoplist = Stoplist(organ)
         tracks = _divisions("--tracks", sound.tracks or "").items()
         self.tracks = {int(number): find_division(organ, name) for number, name in tracks}
-        self.load = None if sound.load is None else self.stoplist.split(sound.load)
-        stops = None if sound.stops is None else self.stoplist.split(sound.stops)
+        self.load, stops = self._names(sound.load), self._names(sound.stops)
         given = {
             "organ": sound.organ and organ.identity,
             "stops": self.load if stops is None and self.file_preset.stops is None else stops,
@@ -144,16 +143,24 @@ class Setup:
             "midi": sound.channels and {"channels": _divisions("--channels", sound.channels)},
         }
         self.overrides = {key: value for key, value in given.items() if value is not None}
-        self.preset = updated(
-            suited(self.file_preset, self.preset_path, self.stoplist), self.overrides
-        )
+        self._fitting: list[str] = []
+        tell = None if "stops" in self.overrides else self._fitting.append
+        with blaming(self.preset_path):
+            fitted = suited(self.file_preset, self.preset_path, self.stoplist, tell)
+        self.preset = updated(fitted, self.overrides)
         if self.load is not None:
-            self.load += tuple(
-                name for name in self.preset.stops or () if self.stoplist.matches(name)
-            )
+            drawn = (name for name in self.preset.stops or () if not name.lower().startswith(NOT))
+            self.load += tuple(filter(self.stoplist.knows, drawn))
         if sound.channels:  # A preset's own keyboards would hide the channels.
             bindings = tuple(b for b in self.preset.bindings if b.action != "keys")
             self.preset = replace(self.preset, bindings=bindings)
+
+    def _names(self, text: str | None) -> tuple[str, ...] | None:
+        if text is None:
+            return None
+        return tuple(
+            own for name in self.stoplist.split(text) for own in self.stoplist.spelled_out(name)
+        )
 
     def programme(self, path: Path) -> "Programme":
         from synth.control.programme import read_programme
@@ -221,6 +228,8 @@ class Setup:
                 progress=progress,
             )
         report_warnings(instrument.warnings)
+        for remarks in self._fitting:
+            say(remarks)
         return instrument
 
 

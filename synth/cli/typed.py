@@ -9,7 +9,6 @@ from synth.control.live_organ import LiveOrgan
 from synth.control.saving import SAVE_GROUPS
 from synth.errors import Notify, WindchestError
 from synth.files.text import decimal
-from synth.organ.names import fold
 from synth.preset.model import PARAMETERS
 from synth.supervision import guarded
 
@@ -85,7 +84,8 @@ class TypedCommands:
                 drawn = self._caller.session.console.registration.is_drawn
                 self._tell("\n".join(stop_lines(stoplist, drawn, numbered=True)))
             case "only":
-                self._do("only", names=[self._full_name(name) for name in stoplist.split(rest)])
+                names = [own for name in stoplist.split(rest) for own in self._full_names(name)]
+                self._do("only", names=names)
             case "piston" | "set":
                 self._do("piston", name=rest, store=word == "set")
             case "next" | "previous" | "cancel" | "panic":
@@ -125,23 +125,20 @@ class TypedCommands:
                 return False
         return True
 
-    def _full_name(self, name: str) -> str:
-        """Besides a full name, take a knob's number, or a beginning that only one knob has."""
+    def _full_names(self, name: str) -> list[str]:
+        """Besides a full name, take a knob's number, or a part that only one stop has."""
         stoplist = self._caller.stoplist
         if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(stoplist.knobs):
-            return stoplist.labels[int(name) - 1]
-        begun = [
-            n for n, knob in enumerate(stoplist.knobs) if fold(knob.name).startswith(fold(name))
-        ]
-        if len(begun) == 1 and not stoplist.matches(name):
-            return stoplist.labels[begun[0]]
-        stoplist.find(name)
-        return name
+            return [stoplist.labels[int(name) - 1]]
+        names = stoplist.spelled_out(name)
+        stoplist.drawables(names[0])
+        return names
 
     def _move(self, line: str) -> None:
         names = self._caller.stoplist.split(line)
-        for sign, name in [(own[0], self._full_name(own.lstrip("+- "))) for own in names]:
-            self._do("stop", name=name, drawn={"+": True, "-": False}.get(sign))
+        for sign, full in [(own[0], self._full_names(own.lstrip("+- "))) for own in names]:
+            for name in full:
+                self._do("stop", name=name, drawn={"+": True, "-": False}.get(sign))
         self.report()
 
     def report(self) -> None:

@@ -89,6 +89,7 @@ class Console:
         """`wanted` if anything is drawn there; else one where something is, manuals first."""
         engaged, organ = self.registration.engaged, self.organ
         drawn = {stop.division for stop in organ.stops if engaged[stop.control] and not stop.noise}
+        drawn |= {borrowed.division for borrowed in engaged.borrowed}
         coupled = {
             c.source for c in organ.couplers if engaged[c.control] and c.destination in drawn
         }

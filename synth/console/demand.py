@@ -1,12 +1,13 @@
 """Which pipes should speak: a function of the held keys and the engaged controls."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from synth.console.coupling import Coupling
+from synth.console.drawing import States
 from synth.console.keyboards import Key
 from synth.organ.model import EFFECT_KINDS, NO_KEY, Organ
 from synth.preset.model import Voicing
@@ -28,17 +29,20 @@ class Demand:
         self._all = {key: _requests(own) for key, own in requests.items()}
         self._stop_controls = np.array([stop.control for stop in organ.stops], np.intp)
         self._effects = organ.effects if noises else ()
-        self._states: Sequence[bool] = ()
+        self._states = States()
         self._drawn = np.zeros(len(organ.stops), bool)
         self._sounding_effects = _requests([])
         self._levels_db: NDArray[np.float64] | None = None
         self._by_key: dict[Key, Requests] = {}
-        self.stops = np.zeros(len(organ.pipes), np.intp)
-        """For each wanted pipe, a stop that wants it. The kinds of effect follow the last."""
-        self.keys = np.full(len(organ.pipes), NO_KEY, np.intp)
+        self.stops = np.zeros(2 * len(organ.pipes), np.intp)
+        """For each wanted pipe, a stop that wants it. The kinds of effect follow the last stop.
+
+        The pipes are followed by their copies, which a borrowed celeste sounds.
+        """
+        self.keys = np.full(len(self.stops), NO_KEY, np.intp)
         """And the key of that stop."""
 
-    def engage(self, states: Sequence[bool]) -> None:
+    def engage(self, states: States) -> None:
         if states is not self._states:
             self._states, self._by_key = states, {}
             self._drawn = np.array(states, bool)[self._stop_controls]
@@ -57,12 +61,25 @@ class Demand:
                 self._levels_db[stop, list(own.keys)] = [t.level_db for t in own.keys.values()]
                 self._levels_db[stop] += own.level_db
 
-    def _drawn_at(self, keys: Iterable[Key]) -> Requests:
+    def _borrowed_at(self, keys: Sequence[Key]) -> Requests:
+        """A borrowed pipe stays with its own stop: in its box, and with its voicing."""
+        triples = []
+        for borrowed in self._states.borrowed:
+            first = len(self._organ.pipes) * borrowed.celeste
+            notes = (note for division, note in keys if division == borrowed.division)
+            for key in (note + 12 * borrowed.octaves for note in notes):
+                for stop in borrowed.stops:
+                    voiced = key if 0 <= key < NO_KEY else NO_KEY
+                    pipes = self._organ.stops[stop].pipes.get(key, ())
+                    triples += [(first + pipe, stop, voiced) for pipe in pipes]
+        return _requests(triples)
+
+    def _drawn_at(self, keys: Sequence[Key]) -> Requests:
         found = [self._all[key] for key in keys if key in self._all]
-        if not found:
-            return _requests([])
-        requests = np.concatenate(found, axis=1)
+        requests = np.concatenate(found, axis=1) if found else _requests([])
         requests = requests.compress(self._drawn[requests[1]], axis=1)
+        if self._states.borrowed:
+            requests = np.concatenate([self._borrowed_at(keys), requests], axis=1)
         if self._levels_db is not None:  # Of several requests for one pipe, the last counts.
             levels_db = self._levels_db[requests[1], requests[2]]
             requests = requests.take(np.argsort(levels_db, kind="stable"), axis=1)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from synth.console.drawing import Choice, Drawing
-from synth.console.stoplist import Stoplist
+from synth.console.drawing import Choice, Drawing, States
+from synth.console.stoplist import Drawable, Stoplist
 from synth.errors import WindchestError
 from synth.organ.model import Piston
 from synth.organ.names import fold, suggestion
@@ -19,7 +19,7 @@ GENERAL = Piston("")
 class Snapshot(NamedTuple):
     """A registration, to be put back as it was."""
 
-    inputs: tuple[bool, ...]
+    inputs: States
     crescendo: int
     source: str | int | None
     recall: object
@@ -69,10 +69,10 @@ class Registration(Drawing):
         super().draw_only(choice)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(tuple(self._inputs), self.crescendo, self.source, self.recall, self.names())
+        return Snapshot(self._inputs.copy(), self.crescendo, self.source, self.recall, self.names())
 
     def restore(self, snapshot: Snapshot) -> None:
-        self._inputs, self.source, self.recall = list(snapshot.inputs), *snapshot[2:4]
+        self._inputs, self.source, self.recall = snapshot.inputs.copy(), *snapshot[2:4]
         self.set_crescendo(snapshot.crescendo)
 
     def piston_for(self, name: str) -> Piston:
@@ -120,9 +120,11 @@ class Registration(Drawing):
     def generals(self) -> list[str]:
         return [name for name, piston in self.pistons.items() if _is_general(piston)]
 
-    def _scope(self, piston: Piston) -> list[int]:
-        """The knobs that a piston set by the player moves."""
-        scope = []
+    def _scope(self, piston: Piston) -> list[Drawable]:
+        """The knobs and the borrowed stops that a piston set by the player moves."""
+        scope: list[Drawable] = [
+            own for own in self._inputs.borrowed if piston.division in (None, own.division)
+        ]
         for index, knob in enumerate(self.stoplist.knobs):
             controls = [self._organ.controls[control] for control in knob.retires]
             if piston.division is None:
@@ -177,7 +179,8 @@ class Registration(Drawing):
             elif fired.name in self.stored:
                 self._recall(fired, self.stored[fired.name])
             elif fired.sets:
-                added = (knob for knob in self._scope(fired) if knob in self.stoplist.spare)
+                own = range(self.stoplist.spare.start)
+                added = (knob for knob in self._scope(fired) if knob not in own)
                 self._pull(self._inputs, dict.fromkeys(added, False))
                 for control, on in fired.sets.items():
                     self._inputs[control] = on

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from synth.errors import WindchestError
 from synth.files.code_pages import ungarbled
+from synth.organ.borrowing import Borrowed, name_of, read_borrowed
 from synth.organ.engraving import plainly_named
 from synth.organ.halves import with_halves
 from synth.organ.knobs import Knob, drawknobs
@@ -16,6 +17,8 @@ from synth.organ.spare_couplers import with_spare_couplers
 
 ALL = "all"
 NOT = "not "
+Drawable = int | Borrowed
+"""A knob, or a borrowed stop, which has none."""
 
 
 class Stoplist:
@@ -42,6 +45,8 @@ class Stoplist:
         """Knobs such as a blower's, which a list of stops leaves alone unless it names them."""
         self.box_names = _numbered_apart([box.name or "Swell" for box in organ.enclosures])
         self.box_owners = _box_owners(organ)
+        self.measured_db: dict[int, float | None] = {}
+        """How loud some stops are. Each is measured when a solo is first balanced with it."""
 
     def _label(self, knob: Knob) -> str:
         alone = len(self._named[fold(knob.name)]) == 1 and fold(knob.name) != ALL
@@ -95,11 +100,52 @@ class Stoplist:
         knobs = enumerate(self.knobs)
         return [index for index, knob in knobs if control in (knob.control, *knob.parts)]
 
-    def read(self, name: str) -> dict[int, bool]:
+    def drawables(self, name: str) -> Sequence[Drawable]:
+        """Find the knobs that a name means, or the stops that it borrows."""
+        own = self.matches(name) or read_borrowed(name, self.organ, self.knobs, self.matches)
+        return own or self.find(name)
+
+    def label_of(self, own: Drawable) -> str:
+        if isinstance(own, Borrowed):
+            return name_of(own, self.organ, self.knobs[own.knob], self.labels[own.knob])
+        return self.labels[own]
+
+    def read(self, name: str) -> dict[Drawable, bool]:
         """What one entry of a list of stops asks for: `not Blower` retires a standing knob."""
         if name.lower().startswith(NOT) and not self.matches(name):
-            return dict.fromkeys(self.find(name[len(NOT) :]), False)
-        return dict.fromkeys(self.find(name), True)
+            return dict.fromkeys(self.drawables(name[len(NOT) :]), False)
+        return dict.fromkeys(self.drawables(name), True)
+
+    def knows(self, name: str) -> bool:
+        """Tell whether a list of stops may have this entry."""
+        with suppress(WindchestError):
+            return bool(self.read(name))
+        return False
+
+    def spelled_out(self, name: str) -> list[str]:
+        """Complete a name that is typed in part, if only one stop fits: "Gamba" for "Gamba 8'".
+
+        A divided stop gives both its halves. A name that nothing fits is left as it is.
+        """
+        division, _, part = name.rpartition(":")
+        if not fold(part) or self.knows(name):
+            return [name]
+        shown = [
+            index
+            for index, knob in enumerate(self.knobs)
+            if not knob.hidden
+            and (not division or index in self.matches(f"{division}:{knob.name}"))
+        ]
+        for most_skipped in (0, None):  # A name's beginning comes before its later words.
+            found = [n for n in shown if _has_at_a_word(self.knobs[n].name, part, most_skipped)]
+            labels = [self.labels[index] for index in found]
+            if len(found) == 1 or (len(found) == 2 and self.knobs[found[0]].other_half == found[1]):
+                return labels
+            if found:
+                raise WindchestError(
+                    f'"{name[:80]}" fits several stops. Choose from: {", ".join(labels[:24])}.'
+                )
+        return [name]
 
     def split(self, text: str) -> tuple[str, ...]:
         """Cut a comma-separated list, except at commas that are part of a name."""
@@ -131,6 +177,12 @@ class Stoplist:
         """What a swell pedal moves if nothing says otherwise."""
         named = [box for box, name in enumerate(self.box_names) if role(name) == "swell"]
         return (named or list(range(len(self.box_names))))[:1]
+
+
+def _has_at_a_word(name: str, part: str, most_skipped: int | None) -> bool:
+    pieces = name.split()
+    starts = range(len(pieces))[: None if most_skipped is None else most_skipped + 1]
+    return any(fold("".join(pieces[start:])).startswith(fold(part)) for start in starts)
 
 
 def _numbered_apart(names: Sequence[str]) -> list[str]:

@@ -4,11 +4,14 @@ import os
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from synth.console.stoplist import NOT, Stoplist
+from synth.console.stoplist import Stoplist
 from synth.errors import WindchestError
+from synth.instrument.choosing import choose_organ, is_built_ins, is_for
+from synth.instrument.suiting import count_lacking
 from synth.organ.names import fold, suggestion
 from synth.preset import library
 from synth.preset.file import read_preset
@@ -17,12 +20,6 @@ from synth.preset.model import Preset
 READING_S = 0.2
 """The most that one listing spends on reading new files. The rest wait for the next."""
 Stamps = dict[str, tuple[int, int]]
-
-
-def fits(preset: Preset, stoplist: Stoplist) -> bool:
-    """Tell whether the organ has every stop that a preset names."""
-    names = (*(preset.stops or ()), *preset.couplers, *preset.voicing)
-    return all(stoplist.matches(name) or stoplist.matches(name.removeprefix(NOT)) for name in names)
 
 
 def _stamps_in(folders: Iterable[Path]) -> Stamps:
@@ -72,13 +69,25 @@ class Catalogue:
         hint = suggestion(name, self._listing[1])
         raise WindchestError(f'There is no preset "{name[:80]}". {hint}')
 
+    @cached_property
+    def _built_in(self) -> Stoplist:
+        return Stoplist(choose_organ(None))
+
+    def _is_playable(self, preset: Preset) -> bool:
+        """Tell whether the organ has its stops, or it can be fitted from another organ."""
+        if not count_lacking(preset, self._stoplist):
+            return True
+        if is_for(preset, self._stoplist.organ.identity):
+            return False
+        return bool(preset.organ) or is_built_ins(preset, self._stoplist, self._built_in)
+
     def offered(self) -> dict[str, Entry]:
-        """List those that are not known to name a stop that the organ lacks."""
+        """List those that are not known to name a stop that cannot be found."""
         entries, deadline_s = self._entries(), time.monotonic() + READING_S
         for entry in entries.values():
             if entry.is_own and entry not in self._fits and time.monotonic() < deadline_s:
                 try:
-                    self._fits[entry] = fits(read_preset(entry.path), self._stoplist)
+                    self._fits[entry] = self._is_playable(read_preset(entry.path))
                 except WindchestError:
                     self._fits[entry] = True  # Choosing it says what is wrong.
         return {name: entry for name, entry in entries.items() if self._fits.get(entry, True)}

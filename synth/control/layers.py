@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
-from synth.preset.model import DEFAULTS, PARAMETERS
+from synth.preset.model import DEFAULTS, PARAMETERS, PURPOSE
 
 Layer = Mapping[str, Any]
 """Some fields of a preset. Each of the `TABLES` is by its entries, as `entries.py` names them."""
 Source = Literal["defaults", "memory", "preset", "options", "file"]
 TABLES = ("voicing", "perspectives", "outputs", "pistons")
 WIRING = ("crescendo", "channels", "bindings")
-LAYERED = (*PARAMETERS, *TABLES, *WIRING, "name", "description")
+LAYERED = (*PARAMETERS, *TABLES, *WIRING, *PURPOSE, "name", "description")
 GAIN, DECAY = "gain_db", "reverb_decay_s"
 EMPTY: Layer = MappingProxyType({})
+WITH_ITS_STOPS = (GAIN, *PURPOSE)
+"""What ends when other stops replace the preset's."""
 
 
 class Layers(NamedTuple):

@@ -37,7 +37,7 @@ class Piece:
 
     def _wiring_now(self) -> tuple[object, ...]:
         settings = self._session.instrument.settings
-        return settings.channels, settings.bindings
+        return settings.channels, settings.bindings, settings.solo
 
     def move(
         self,

@@ -11,14 +11,14 @@ from synth.console.midi.seating import is_split
 from synth.control.catalogue import Catalogue
 from synth.control.entries import Values, layer_of
 from synth.control.layers import GAIN, Layer
-from synth.errors import WindchestError
+from synth.errors import Notify, WindchestError
 from synth.instrument.choosing import blaming, suited
 from synth.instrument.instrument import differences
 from synth.instrument.outputs import outputs_for
 from synth.instrument.settings import resolve
 from synth.preset import library
 from synth.preset.file import read_named
-from synth.preset.model import DEFAULTS, Names, Preset
+from synth.preset.model import DEFAULTS, PURPOSE, Names, Preset
 
 if TYPE_CHECKING:
     from synth.control.session import Session
@@ -65,11 +65,11 @@ class Presets:
         self._read: tuple[int, ...] | None = None
         self._seen: tuple[tuple[int, ...] | None, float] = None, 0.0
 
-    def read(self, path: Path) -> dict[str, Any]:
+    def read(self, path: Path, tell: Notify | None = None) -> dict[str, Any]:
         """Give what a preset's file names, checked against this organ."""
         with explaining(path):
             written = Preset(**(named := read_named(path)))
-            preset = suited(written, path, self._console.stoplist)
+            preset = suited(written, path, self._console.stoplist, tell)
             fitted = {name: getattr(preset, name) for name in differences(written, preset)}
             named = {k: v for k, v in named.items() if k not in fitted}
             named |= {k: v for k, v in fitted.items() if v != DEFAULTS[k]}
@@ -97,8 +97,11 @@ class Presets:
 
     def load(self, path: Path) -> None:
         """Put a preset in the place of the one in use."""
-        named = self.read(path)
+        remarks: list[str] = []
+        named = self.read(path, remarks.append)
         self._change_to(path, named, self.layer_for(named))
+        for remark in remarks:
+            self._session.notify(remark)
         self._explain_keyboards()
 
     def adopt(self, path: Path) -> None:
@@ -198,7 +201,7 @@ class Presets:
         if time.monotonic() - self._seen[1] < SETTLING_S:
             return
         try:
-            self._take_edit(path, self.read(path))
+            self._take_edit(path, self.read(path, self._session.notify))
         except WindchestError as error:
             self.problem = f"{error} The last good settings are still sounding."
             self._session.notify(self.problem)
@@ -208,6 +211,7 @@ class Presets:
         old, options = self.named, self._session.live.options
         edited = {name for name in {*new, *old} if new.get(name) != old.get(name)}
         fields = edited | {"perspectives"} if "swell" in edited else edited
+        fields = fields | set(PURPOSE) if "stops" in edited else fields
         options.settings = {k: v for k, v in options.settings.items() if k not in edited}
         layer = {k: v for k, v in self._settings.layers.preset.items() if k not in fields}
         layer |= {k: v for k, v in self.layer_for(new).items() if k in fields}

@@ -9,17 +9,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from synth.console.console import Console
+from synth.console.fitting.palette import Palette
+from synth.console.fitting.scheme import part_of, scheme_on
 from synth.console.stoplist import Stoplist
 from synth.control.recalling import registrations
 from synth.errors import WindchestError
 from synth.instrument.choosing import updated
 from synth.instrument.instrument import Instrument, differences
-from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve
+from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve, solo_division
 from synth.midi.arrangement import arrange
 from synth.midi.bars import Bars
 from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue
 from synth.midi.reading import Score, read_midi
 from synth.midi.shaping import AS_WRITTEN, Passage, Shape, reshape
+from synth.midi.solo import Solo
 from synth.organ.names import note_name
 from synth.organ.roles import division_for, find_division
 from synth.preset.model import Preset
@@ -105,6 +108,17 @@ def _second_manual(console: Console) -> int | None:
     return next(playable, None) if console.main_manual in drawn else None
 
 
+def _solo(console: Console, preset: Preset) -> Solo | None:
+    """Find the preset's solo and what accompanies it, if the stops that are drawn bear it out."""
+    if (tune := solo_division(console, preset)) is None:
+        return None
+    palette = Palette(console.stoplist)
+    scheme = scheme_on(palette, console.registration.names())
+    manuals = sorted(palette.manuals, key=lambda manual: manual != console.main_manual)
+    others = [own for own in manuals if own != tune and part_of(palette, own) in scheme.manuals]
+    return Solo(tune, others[0]) if others and scheme.can_lead(part_of(palette, tune)) else None
+
+
 def read_programme(
     path: Path,
     stoplist: Stoplist,
@@ -147,9 +161,12 @@ def _arranged(
         tracks=tracks,
         bindings=preset.bindings,
         second_manual=None if preset.stops is None else _second_manual(console),
+        solo=(solo := _solo(console, preset)),
     )
     recalled = registrations(arrangement.moves, stoplist)
     remarks = [*arrangement.choices, *arrangement.warnings]
+    if preset.solo and not solo:
+        remarks.append(f"{preset.solo} is given no solo, as no softer manual can accompany it.")
 
     unknown: set[str] = set()
     played = {cue.division for cue in arrangement.cues if isinstance(cue, KeyCue)}

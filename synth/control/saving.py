@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from synth.console.stoplist import Stoplist
-from synth.control.catalogue import fits
 from synth.control.entries import Values, values_of
 from synth.control.layers import GAIN, TABLES, WIRING, balance_db
 from synth.control.presets import explaining
 from synth.control.session import Session
 from synth.errors import WindchestError
 from synth.instrument.choosing import choose_organ, is_for
+from synth.instrument.suiting import count_lacking
 from synth.organ.names import fold
 from synth.preset import library
 from synth.preset.file import read_named, read_preset, write_preset
@@ -40,8 +40,8 @@ def _is_another_organs(path: Path, stoplist: Stoplist) -> bool:
         preset = read_preset(path)
     except WindchestError:
         return False  # There is none, or it is refused in writing.
-    if preset.organ is None and not fits(preset, Stoplist(choose_organ(None))):
-        return not fits(preset, stoplist)
+    if preset.organ is None and count_lacking(preset, Stoplist(choose_organ(None))):
+        return bool(count_lacking(preset, stoplist))
     return not is_for(preset, stoplist.organ.identity)
 
 
@@ -62,7 +62,11 @@ def _place_for(session: Session, name: str | None) -> Path:
 def _as_heard(session: Session, named: Values, asked: Collection[str]) -> dict[str, Any]:
     """Give what is `named`, and the fields that are `asked` for, at their present values."""
     console, now, heard = session.console, session.settings.in_force, session.preset
-    values = {**named, "stops": heard.stops, "couplers": heard.couplers}
+    values = {**named, "stops": heard.stops, "couplers": heard.couplers, "solo": heard.solo}
+    written = console.registration.known_of(session.presets.named.get("stops") or ())
+    drawn = set(filter(console.registration.is_drawn, console.stoplist.speaking))
+    is_unchanged = drawn == written.keys() & console.stoplist.speaking
+    values["ensemble"] = heard.ensemble if is_unchanged else None
     for name in {*named, *asked} & {*PARAMETERS, *TABLES, "crescendo"}:
         values[name] = getattr(heard, name)
     for name, entries in session.presets.layer_for(named).items():

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from synth.console.voicing import Changes, revoiced
 from synth.control.entries import Values, layer_of, sift, values_of, without_defaults
-from synth.control.layers import GAIN, TABLES, Layer, Layers, at_level, in_force, overruled
+from synth.control.layers import (
+    GAIN,
+    TABLES,
+    WITH_ITS_STOPS,
+    Layer,
+    Layers,
+    at_level,
+    in_force,
+    overruled,
+)
 from synth.instrument.instrument import differences
 from synth.instrument.outputs import find_part, label
 from synth.instrument.settings import resolve
@@ -117,8 +126,10 @@ class Settings:
 
     def take_note(self) -> None:
         """Follow what a piston, an undo or another running organ has changed."""
-        if GAIN in self.layers.preset and not self.has_presets_stops:
-            self.lay(preset={k: v for k, v in self.layers.preset.items() if k != GAIN})
+        if self.layers.preset.keys() & WITH_ITS_STOPS and not self.has_presets_stops:
+            self.lay(
+                preset={k: v for k, v in self.layers.preset.items() if k not in WITH_ITS_STOPS}
+            )
         elif self._sources() != self._stored:
             self.lay()
 

@@ -25,7 +25,7 @@ def _is_struck(pipe: Pipe) -> bool:
 class Action:
     def __init__(self, console: Console, wiring: Wiring, engine: Engine, rate: int) -> None:
         self._console, self._wiring, self._engine, self._rate = console, wiring, engine, rate
-        self._velocities = np.zeros(len(console.organ.pipes), np.uint8)
+        self._velocities = np.zeros(len(wiring.organ.pipes), np.uint8)
         self._panics = console.panics
         self._knocks = [
             effect.pipe
@@ -69,6 +69,7 @@ class Action:
             self._shake(frame, preset)
 
         wanted = console.wanted(frame / self._rate)
+        wanted[len(console.organ.pipes) + console.mixer.unheard] = 0  # Their copies for celestes.
         if is_afresh:  # The stops were already drawn, and nobody heard them move.
             self._velocities[self._knocks] = wanted[self._knocks]
         pipes = (wanted != self._velocities).nonzero()[0]

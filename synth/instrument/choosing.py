@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from synth.console.stoplist import Stoplist
-from synth.console.translation import translated
-from synth.errors import WindchestError
+from synth.errors import Notify, WindchestError
+from synth.instrument.suiting import carried_over, count_lacking
+from synth.organ.listening import with_stops_classed
 from synth.organ.model import Organ
 from synth.organ.names import fold
 from synth.preset.model import Preset
@@ -19,14 +20,16 @@ from synth.preset.schema import PresetError, from_mapping
 PathLike = str | os.PathLike[str]
 
 
-def choose_organ(path: PathLike | None, auto_loop: bool = True) -> Organ:
+def choose_organ(path: PathLike | None, auto_loop: bool = True, *, listen: bool = True) -> Organ:
+    """Describe an organ. To `listen` is to read a few pipes of each stop whose name is unknown."""
     if path is None or path == BUILT_IN:
         from synth.sets.builtin import describe_organ
 
         return describe_organ()
     from synth.sets.reading import read_organ
 
-    return read_organ(os.path.expanduser(path), auto_loop)  # noqa: PTH111  (this one never raises)
+    organ = read_organ(os.path.expanduser(path), auto_loop)  # noqa: PTH111  (this one never raises)
+    return with_stops_classed(organ) if listen else organ
 
 
 def choose_preset(
@@ -63,21 +66,43 @@ def is_for(preset: Preset, organ: str) -> bool:
     return other in (own, str(Path(own).parent))
 
 
-def suited(preset: Preset, path: Path | None, stoplist: Stoplist) -> Preset:
-    """A shipped preset is written for the built-in organ; another gets its nearest stops."""
+def is_built_ins(preset: Preset, stoplist: Stoplist, built_in: Stoplist) -> bool:
+    """Tell whether a preset that names no organ has the built-in one's stops, not this one's."""
+    return count_lacking(preset, built_in) < max(count_lacking(preset, stoplist), 1)
+
+
+def suited(
+    preset: Preset, path: Path | None, stoplist: Stoplist, tell: Notify | None = None
+) -> Preset:
+    """Fit a preset to an organ that it was not written for, and `tell` how.
+
+    On its own organ it is left as it is, so that a misspelt stop is refused.
+    """
     from synth.preset.library import is_shipped
 
-    if path is None or stoplist.organ.identity == BUILT_IN or not is_shipped(path):
+    identity, is_ours = stoplist.organ.identity, path is not None and is_shipped(path)
+    is_plain = preset.organ in (None, BUILT_IN)
+    has_purpose = is_plain and bool(is_ours or preset.solo or preset.ensemble)
+    if is_for(preset, identity) or not (has_purpose or count_lacking(preset, stoplist)):
         return preset
-    names = (*(preset.stops or ()), *preset.couplers)
-    stops = translated(names, Stoplist(choose_organ(None)), stoplist)
-    return replace(preset, stops=stops, couplers=(), reverb=None, gain_db=0.0)
+    source = None
+    with suppress(WindchestError):  # Its organ may be on another computer.
+        source = Stoplist(choose_organ(preset.organ))
+    if source and source.organ.identity == identity:
+        return preset
+    if source and preset.organ is None and not is_built_ins(preset, stoplist, source):
+        return preset
+    fitted, remarks = carried_over(preset, source, stoplist, is_shipped=is_ours)
+    if tell:
+        tell("\n".join(remarks))
+    return fitted
 
 
 def updated(preset: Preset, changes: Mapping[str, Any]) -> Preset:
     """`preset` with plain data in place of some keys. Stops named alone are all that is drawn."""
-    named = isinstance(changes, Mapping) and "stops" in changes
-    return from_mapping(changes, base=replace(preset, couplers=()) if named else preset)
+    if isinstance(changes, Mapping) and "stops" in changes:
+        preset = replace(preset, couplers=(), solo=None, ensemble=None)
+    return from_mapping(changes, base=preset)
 
 
 @contextmanager

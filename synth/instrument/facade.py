@@ -62,13 +62,15 @@ class Synth:
     ) -> None:
         settings, path = choose_preset(preset, organ)
         description = choose_organ(settings.organ if organ is None else organ, auto_loop)
-        if organ is not None:
-            settings = replace(settings, organ=description.identity)
         stoplist = Stoplist(description)
+        self._fitting: list[str] = []
         with blaming(path):
+            settings = suited(settings, path, stoplist, self._fitting.append)
+            if organ is not None:
+                settings = replace(settings, organ=description.identity)
             self._instrument = Instrument(
                 stoplist,
-                suited(settings, path, stoplist),
+                settings,
                 rate=sample_rate,
                 voices=voices,
                 raw=raw,
@@ -101,8 +103,8 @@ class Synth:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was missing or odd in the organ's files."""
-        return self._instrument.warnings
+        """What was missing or odd in the organ's files, and how the preset was fitted to it."""
+        return (*self._instrument.warnings, *self._fitting)
 
     def send(self, message: Any, offset: int = 0) -> None:
         """Play a mido message `offset` frames into the next block, or as far beyond it."""

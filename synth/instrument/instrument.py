@@ -6,6 +6,8 @@ from dataclasses import fields, replace
 from functools import partial
 from time import monotonic
 
+import numpy as np
+
 from synth.bank.loading import Bank, Progress, load_bank
 from synth.console.console import OPEN, Console
 from synth.console.midi.controls import Request
@@ -25,6 +27,7 @@ from synth.instrument.outputs import outputs_for
 from synth.instrument.regulating import regulate
 from synth.instrument.room import RoomChoice
 from synth.instrument.settings import Change, Temperament, resolve, room_for
+from synth.organ.borrowing import celeste_ratios, with_celeste_pipes
 from synth.organ.model import Organ
 from synth.organ.tuning import Tuning
 from synth.preset.model import PARAMETERS, Preset
@@ -38,7 +41,8 @@ COMPILING_S = 12
 
 
 def _pipes_of(stoplist: Stoplist, names: Sequence[str]) -> set[int]:
-    knobs = [stoplist.knobs[knob] for name in names for knob in stoplist.find(name)]
+    named = (own for name in names for own in stoplist.drawables(name))
+    knobs = [stoplist.knobs[own if isinstance(own, int) else own.knob] for own in named]
     stops = [stoplist.organ.stops[stop] for knob in knobs for stop in knob.stops]
     return {pipe for stop in stops for pipes in stop.pipes.values() for pipe in pipes}
 
@@ -115,7 +119,7 @@ class Instrument:
         """Takes what MIDI asks for beyond the console. Without it, only settings are obeyed."""
         self.settings = preset
         """As last set. `preset` adds what the player has moved since."""
-        self._wiring = Wiring(self.organ)
+        self._wiring = Wiring(with_celeste_pipes(self.organ))
         first = self.prepare(preset, EVERYTHING)  # A slip should not wait for the samples.
         self.console.mixer.set(first.levels or {})
         pipes = _pipes_to_load(self.console, load)
@@ -124,6 +128,7 @@ class Instrument:
         self.bank = bank = _load_and_compile(loader, report)
         self.store = PageStore(bank.tables, bank.on_disk) if bank.on_disk else None
         self._tuning = Tuning(self.organ, self.bank.notes)
+        self._celeste = celeste_ratios(self.organ)
         self._voices, self._seed = int(voices), seed
         self.temperament: Temperament = ()
         self._start(first)
@@ -137,7 +142,7 @@ class Instrument:
         self.engine = Engine(
             self._wiring,
             self.bank.tables,
-            self.bank.pipe_sounds,
+            np.tile(self.bank.pipe_sounds, 2),
             rate=self.rate,
             voices=self._voices,
             raw=self.raw,
@@ -226,7 +231,7 @@ class Instrument:
             self.temperament = change.temperament
         if change.temperament is not None or "pitch" in change.fields:
             ratios = self._tuning.ratios(self.temperament or None, preset.pitch)
-            self.engine.set_tuning(frame, ratios)
+            self.engine.set_tuning(frame, np.concatenate([ratios, ratios * self._celeste]))
         if change.routing:
             self.engine.set_routing(frame, change.routing)
         if change.voicing is not None:

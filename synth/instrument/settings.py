@@ -12,6 +12,7 @@ from synth.console.console import OPEN, Console
 from synth.console.drawing import Choice
 from synth.console.midi.roles import is_role
 from synth.console.midi.routes import Route, route_for
+from synth.console.stoplist import Drawable
 from synth.console.voicing import by_knob, check_keys
 from synth.engine.routing import Routing
 from synth.errors import WindchestError
@@ -59,8 +60,8 @@ def _at(*where: str | int) -> Iterator[None]:
         raise PresetError(str(error), where) from None
 
 
-def _choice(console: Console, names: Sequence[str], *where: str | int) -> dict[int, bool]:
-    choice: dict[int, bool] = {}
+def _choice(console: Console, names: Sequence[str], *where: str | int) -> dict[Drawable, bool]:
+    choice: dict[Drawable, bool] = {}
     for place, name in enumerate(names):
         with _at(*where, place):
             choice |= console.stoplist.read(name)
@@ -132,6 +133,11 @@ def mapped_channels(console: Console, preset: Preset) -> dict[int, int]:
     return divisions
 
 
+def solo_division(console: Console, preset: Preset) -> int | None:
+    with _at("solo"):
+        return None if preset.solo is None else find_division(console.organ, preset.solo)
+
+
 def _routes(console: Console, preset: Preset) -> list[Route]:
     routes = []
     for binding in preset.bindings:
@@ -157,6 +163,7 @@ def resolve(console: Console, preset: Preset, fields: Collection[str]) -> Change
     def part(make: Callable[[Console, Preset], T], *sources: str) -> T | None:
         return make(console, preset) if any(source in fields for source in sources) else None
 
+    part(solo_division, "solo")  # Only a file's arrangement uses it, but a slip shows now.
     return Change(
         preset,
         frozenset(fields),

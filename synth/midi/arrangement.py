@@ -14,6 +14,7 @@ from synth.midi.grandorgue import read_performance
 from synth.midi.notes import Note, Notes
 from synth.midi.parts import Part, division_named
 from synth.midi.reading import Score, Track
+from synth.midi.solo import Solo
 from synth.organ.model import Organ
 from synth.organ.roles import division_for, main_manual, pedal_division, role
 from synth.preset.bindings import Binding
@@ -47,6 +48,7 @@ def arrange(
     tracks: Mapping[int, int] | None = None,
     bindings: Sequence[Binding] = (),
     second_manual: int | None = None,
+    solo: Solo | None = None,
 ) -> Arrangement:
     """Share `score` among the divisions.
 
@@ -64,7 +66,8 @@ def arrange(
         return fixed.get(track, channels.get(channel, recorded.get(track)))
 
     parts, drums = _parts(score, played.notes, settled)
-    choose_divisions([p for p in parts if p.track not in recorded], organ, second_manual)
+    free = [part for part in parts if part.track not in recorded]
+    parts += choose_divisions(free, organ, second_manual, solo)
 
     states, warnings = _states(score)
     ordered = [*states, *_swells(score, played, parts, organ, settled)]
@@ -185,13 +188,14 @@ def _swells(
     settled: _Settled,
 ) -> Iterator[_Ordered]:
     on_channel = defaultdict(set)
-    own = {(part.track, part.channel): part.division for part in parts}
+    own = defaultdict(set)
     for part in parts:
+        own[part.track, part.channel].add(part.division)
         on_channel[part.channel].add(part.division)
     named = [_named(organ, track.name) for track in score.tracks] if played.expression else []
     for time_s, track, channel, position, order in played.expression:
         if settled(track, channel) is not None or (track, channel) in own:
-            divisions = {own.get((track, channel), settled(track, channel))}
+            divisions = own.get((track, channel), {settled(track, channel)})
         else:
             divisions = on_channel.get(channel) or {named[track]}
         for division in divisions:

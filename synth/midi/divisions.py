@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from synth.midi.parts import LOW_C, MIN_EVIDENCE_NOTES, Part, division_named, hymn_bass
+from synth.midi.solo import Solo, with_tune_apart
 from synth.organ.model import Organ
 from synth.organ.roles import division_for, main_manual, pedal_division
 
@@ -16,10 +17,13 @@ _DOUBLINGS = {
 }
 
 
-def choose_divisions(parts: list[Part], organ: Organ, second_manual: int | None = None) -> None:
-    """Set each part's division and shift, or leave it out with a remark.
+def choose_divisions(
+    parts: list[Part], organ: Organ, second_manual: int | None = None, solo: Solo | None = None
+) -> list[Part]:
+    """Set each part's division and shift, or leave it out with a remark. Give any new part.
 
     `second_manual` is registered against the main one, and ready for a trio's other line.
+    A `solo` takes the tune, unless the file or the user has given its division another part.
     """
     pedal, main = pedal_division(organ), main_manual(organ)
     _follow_names(parts, organ)
@@ -32,13 +36,19 @@ def choose_divisions(parts: list[Part], organ: Organ, second_manual: int | None 
             part.division = main if pedal is None else pedal
         _lift_low_pedal(part, organ)
     hands = [part for part in parts if part.division is None]
-    if second_manual is not None and all(p in feet or p in hands for p in parts):
+    if solo and any(part.division == solo.tune for part in parts if part not in feet):
+        main, solo = solo.accompaniment, None
+    elif not solo and second_manual is not None and all(p in feet or p in hands for p in parts):
         _part_hands(hands, second_manual)
     for part in hands:
         if part.division is None:
             part.division = main
     if pedal not in (None, main) and not feet and not any(part.is_settled for part in parts):
         _lend_bass(parts, organ)
+    if not solo:
+        return []
+    # With no pedal, the feet's part is part of the accompaniment.
+    return with_tune_apart(hands + [p for p in feet if pedal is None and not p.is_settled], solo)
 
 
 def _follow_names(parts: list[Part], organ: Organ) -> None:

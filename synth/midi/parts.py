@@ -20,8 +20,8 @@ MIN_EVIDENCE_NOTES = 8
 """Fewer notes than this show no pattern."""
 
 _TOP_PEDAL_KEY = 67
-_TOGETHER_S = 0.04
-_LEGATO_S = 0.12
+TOGETHER_S = 0.04
+LEGATO_S = 0.12
 _CHURCH_ORGAN_PROGRAM = 19
 _HANDS = frozenset(
     "rh lh right left hand hands upper lower rechts links rechte linke droite gauche destra "  # noqa: SIM905
@@ -71,14 +71,14 @@ class Part:
     @cached_property
     def is_single_line(self) -> bool:
         chords = sum(
-            second.start_s - first.start_s < _TOGETHER_S or second.end_s <= first.end_s
+            second.start_s - first.start_s < TOGETHER_S or second.end_s <= first.end_s
             for first, second in pairwise(self.notes)
         )
         return chords <= 0.2 * len(self.notes)
 
     @property
     def holds_no_second_voice(self) -> bool:
-        held = sum(a.end_s - b.start_s > _LEGATO_S for a, b in pairwise(self.notes))
+        held = sum(a.end_s - b.start_s > LEGATO_S for a, b in pairwise(self.notes))
         return self.is_single_line and held <= 0.1 * len(self.notes)
 
     @property
@@ -108,8 +108,8 @@ class Part:
         starts_s = [note.start_s for note in other.notes]
         above = below = 0
         for note in self.notes:
-            against = other.notes[bisect_left(starts_s, note.start_s + _TOGETHER_S) - 1]
-            if against.start_s - _TOGETHER_S <= note.start_s < against.end_s:
+            against = other.notes[bisect_left(starts_s, note.start_s + TOGETHER_S) - 1]
+            if against.start_s - TOGETHER_S <= note.start_s < against.end_s:
                 above += note.key > against.key
                 below += note.key < against.key
         return min(above, below) >= 2
@@ -123,8 +123,8 @@ class Part:
         own = []
         for note in self.notes:
             starts = other._starts_s.get(note.key - interval, ())
-            at = bisect_left(starts, note.start_s - _TOGETHER_S)
-            if at == len(starts) or starts[at] > note.start_s + _TOGETHER_S:
+            at = bisect_left(starts, note.start_s - TOGETHER_S)
+            if at == len(starts) or starts[at] > note.start_s + TOGETHER_S:
                 own.append(note)
                 if len(own) > 0.1 * len(self.notes):
                     return None
@@ -163,7 +163,7 @@ def hymn_bass(notes: list[Note], pedal_keys: range) -> list[Note]:
     chords = full_chords = 0
     in_order = sorted(notes, key=lambda note: note.start_s)
     for start_s, struck in groupby(in_order, key=lambda note: note.start_s):
-        sounding = [note for note in sounding if note.end_s > start_s + _TOGETHER_S] + list(struck)
+        sounding = [note for note in sounding if note.end_s > start_s + TOGETHER_S] + list(struck)
         if len(sounding) > 8:
             return []
         chords += 1

@@ -29,6 +29,9 @@ def _possible(organ: Organ) -> Iterator[tuple[str, Coupler]]:
             if not keys.is_pedal:
                 yield f"{name} 16'", replace(plain, shift=-12)
                 yield f"{name} Melody", replace(plain, kind="melody")
+    for division in (own for own in played if own in speaking):
+        name = f"{organ.divisions[division].name} Unison Off"
+        yield name, Coupler(0, division, division, kind="unison off")
 
 
 def with_spare_couplers(organ: Organ, knobs: Sequence[Knob]) -> tuple[Organ, list[Knob]]:

@@ -26,8 +26,12 @@ _FRACTIONS = {
 _ROMAN = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 _FRACTION = re.compile(r"(?<!\d)(?:(\d{1,2}?)[ ._'’′-]*)?(\d/\d)(?!\d)")
 _WHOLE_FEET = re.compile(r"(?<![\d/])(64|32|16|8|4|2|1)(?![\d/])")
+_ROUNDED_QUINT = re.compile(r"(?<![\d/])(3|6|12)(?![\d/])")
+"""Old builders engrave a 2⅔′ as 3′."""
 _ROMAN_RANKS = re.compile(r"(?<=\s)[IVX]{1,4}(?:-[IVX]{1,4})?(?![\w/.])")
-_COUNTED_RANKS = re.compile(r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b")
+_COUNTED_RANKS = re.compile(
+    r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b"
+)
 _OFF_UNISON: dict[Timbre, Timbre] = {
     "principal": "quint",
     "open flute": "nazard",
@@ -66,7 +70,8 @@ def guess_family(name: str) -> Family:
 def guess_feet(name: str, harmonic: float | None = None) -> str:
     """Give the pitch as a knob would show it: from the name, else from the pipes' harmonic."""
     plain = _plain(name)
-    is_mixture = guess_family(name) == "mixture"
+    family = guess_family(name)
+    is_mixture = family == "mixture"
     if is_mixture and (roman := _ROMAN_RANKS.search(name)):
         return roman[0]
     if counted := _COUNTED_RANKS.search(plain):
@@ -77,6 +82,8 @@ def guess_feet(name: str, harmonic: float | None = None) -> str:
         return f"{whole[-1]}′"
     if is_mixture:
         return ""
+    if family == "mutation" and (rounded := _ROUNDED_QUINT.search(plain)):
+        return engraved(Fraction(8, 9) * int(rounded[1]))
     # Many definitions leave every pipe at the harmonic of 8′, so there the name knows better.
     usual = _first((*vocabulary.INTERVALS, *vocabulary.USUAL_FEET), plain)
     if usual and harmonic in (None, 8):

@@ -8,6 +8,7 @@ Timbre = Literal[
     "principal",
     "open flute",
     "stopped flute",
+    "quintadena",
     "string",
     "dulciana",
     "celeste",
@@ -26,6 +27,8 @@ Timbre = Literal[
     "percussion",
     "unknown",
 ]
+Ensemble = Literal["chorus", "full"]
+"""Principals up to their mixtures, or everything that blends."""
 
 
 class Traits(NamedTuple):
@@ -42,7 +45,8 @@ TRAITS: dict[Timbre, Traits] = {
     "principal": Traits("principal", 0, ("open flute", "stopped flute", "string")),
     "open flute": Traits("flute", -4, ("stopped flute",)),
     "stopped flute": Traits("flute", -6, ("open flute",)),
-    "string": Traits("string", -5, ("dulciana",)),
+    "quintadena": Traits("flute", -5, ("stopped flute", "open flute")),
+    "string": Traits("string", -5, ("dulciana", "quintadena")),
     "dulciana": Traits("string", -10, ("string",)),
     "celeste": Traits("string", -8, blends=False),
     "quint": Traits("mutation", -4, ("nazard",)),

@@ -7,10 +7,11 @@ from synth.organ.timbres import Timbre
 
 # The first match wins: a Rohrschalmei is a reed, a Quintadena a flute, a Geigenprincipal a
 # principal.
+# A word with two meanings, as a Carillon is bells or a mixture, is left to the ear.
 TIMBRES: tuple[tuple[Timbre, str], ...] = (
     (
         "percussion",
-        r"celesta|glock|klok|chime|carillon|campan|[zc][iy]mbels?t[ej]|\b(?:h?arp[ea]?|harfe)\b"
+        r"celesta|glock|klok|chime|campan|[zc][iy]mbels?t[ej]|\b(?:h?arp[ea]?|harfe)\b"
         r"|klavier|piano\b|cembalo|xylo|marimba|chrysogl|pauke|timpan|timba[ln]|tambo|\bdrum|trommel"
         r"|nachti?e?gal|rossignol|usignol|pajar|vogel|kuckuck|cuckoo|zvon|dzwon|cascabel",
     ),
@@ -18,9 +19,10 @@ TIMBRES: tuple[tuple[Timbre, str], ...] = (
         "celeste",
         r"c[oa]?elest|[uo]nda ?maris|schweb|zwev|voce ?umana|[bp]if+ar[ao]|\bfiffaro|angelica",
     ),
+    ("quintadena", r"[kq][uvw]int[ai][dt]"),
     (
         "stopped flute",
-        r"quinta[dt]|quintiden|[kq][vw]inta[dt]|nachtho+rn|night ?horn|cor de (?:nuit|chamois)"
+        r"nachtho+rn|night ?horn|cor de (?:nuit|chamois)"
         r"|cor(?:no)? d[ei] (?:notte|noche)|roh nocni|nocni roh|flautado violon",
     ),
     ("open flute", r"gem[sz]+(?:en)?-? ?ho|cor(?:no)? d[ei] (?:camos|gamo)|kamzic|clarabel"),
@@ -37,12 +39,13 @@ TIMBRES: tuple[tuple[Timbre, str], ...] = (
     (
         "oboe",
         r"obo[ejia]|hautbo|\bhobo|hoboj|fagot|bass?o+n\b|bajon|cor(?:no)? (?:anglais|ingles)"
-        r"|engl\w* ?horn|sc?h?alm[eai]|skalm|salmaj|szalam|chalum|chirim|musette|waldhorn",
+        r"|engl\w* ?horn|sc?h?alm[eai]|skalm|salmaj|szalam|chalum|chirim|musette|waldhorn"
+        r"|french horn",
     ),
     (
         "clarinet",
         r"[ck]larinet|cromorn|cremona|[ck]r[uo]m+b?[ -]?h|dul[czs]i+a+n\b|dou[cs]+ai?n|dulzaina"
-        r"|bas+et+[ -]?h|corno di bas|\borlo|\btoussa|euphon|krzyw",
+        r"|bas+et+[ -]?h|corno di bas|dulziana|\borlo|\btoussa|euphon|krzyw",
     ),
     ("regal", r"rega+l|ran[ck]+et|\bracket|sordun|ba[ae]?rpfeife|kinura|tromboncin|viejas"),
     (
@@ -52,30 +55,32 @@ TIMBRES: tuple[tuple[Timbre, str], ...] = (
         r"|serpent|harsona|\breed",
     ),
     ("tierce", r"tierce|(?<![a-z])ter(?:[zs]|ts|[tc][ij]?[ae])|seventeenth|sept|\bnone\b"),
-    ("nazard", r"na[sz]+a+r?[dt]|larigot"),
+    ("nazard", r"na[sz]+a+r?[dt]|larigot|[kq][uvw]int[ -]?fl|(?:rohr|roer|gems)[ -]?qu"),
     ("quint", r"quint|[kq][vw]int"),
-    ("dulciana", r"dul[cz]iana|\b(?:ae|a|e)olin|\bdolce\b(?<!flauto dolce)|erzahler"),
+    ("dulciana", r"dulciana|\b(?:ae|a|e)olin|\bdolce\b(?<!flauto dolce)|erzahler"),
     (
         "string",
-        r"gamb|viool|viol(?!\w* ?(?:prin|diap))|sali[czk]|cello|fugara|[ck]ontr[ae]-? ?ba[sj]|string"
-        r"|keraulo|geigen(?![ -]?(?:prin|diap|o[ck]t))|\bh?armoni[ck]a\b(?<!flauta armonica)",
+        r"gamb|viool|viol(?!\w* ?(?:prin|diap))|sali?[czk]|cello|fugara|string"
+        r"|[ck]ontr[ae]-? ?ba[sj](?!s[oi])|keraulo|geigen(?![ -]?(?:prin|diap|o[ck]t))"
+        r"|\bh?armoni[ck]a\b(?<!flauta armonica)",
     ),
     (
         "stopped flute",
         r"ged[ae]+[ck]|bo?e?u?rd[ou]+e?n|sub-? ?ba[sj]|so?us?-? ?bas|untersatz|stop+(?:ed|'d|t)"
         r"|\bst(?:p?d)?\.? diap|holp|[ck]op+el|[ck]opul|rohr|\broe?r-?(?:fl|qu|ged)|chimney|chemin"
-        r"|camino|chimenea|lieblich|kryt|tapad|tappat|copert|fedott|resultant|acoustic|tibia",
+        r"|camino|chimenea|\blieb|kryt|tapad|tappat|copert|fedott|resultant|acoustic|tibia",
     ),
     (
         "open flute",
         r"flut|flo[ej]?t|flau(?!tado)|flu[iy]t|fleut|\bfl\b|flet|fuvola|huilu|piccolo|flageolet"
         r"|flagiol|si[fv]+l[eo]|clarib|melodia|o[ct]+avino?\b|pfeife|p[iy]+j?p\b|pipa\b|\bfife|fifre"
-        r"|portunal|recorder|travers|o[ck]arina|pistal|spillfl|\bdoubl?e fl",
+        r"|portunal|recorder|travers|o[ck]arina|pistal|flust|jubal|\bdoubl?e fl",
     ),
     (
         "principal",
         r"pr[iy]n[czs]+[iy]?p|\bprinc?\b|diap|montre|pra?e+stant|o[ck]ta+[vf]|ottava|oitava|doublet"
-        r"|[ck]h?ora+l ?bas|\bopen\b|flautado|\bcontras\b|\bdoe?ff?\b|sede[cz]",
+        r"|[ck]h?ora+l ?bas|\bopen\b|flautado|\bcontras\b|\bdoe?ff?\b|sede[cz]|\bo[ck]t\b"
+        r"|contrab+ass[oi]",
     ),
 )
 

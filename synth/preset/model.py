@@ -11,6 +11,7 @@ from typing import Annotated, Final, Literal, get_args, get_type_hints
 
 from synth.errors import WindchestError
 from synth.organ.temperament_names import canonical_temperament
+from synth.organ.timbres import Ensemble
 from synth.preset import values as check
 from synth.preset.bindings import Binding, DataByte
 from synth.preset.outputs import OutputTable
@@ -94,6 +95,9 @@ class Preset:
     stops: Names | None = None
     """Exactly these are drawn; couplers and tremulants may be named here too."""
     couplers: Names = ()
+    solo: Name | None = None
+    """The division that has the tune. This and `ensemble` say what the stops are for."""
+    ensemble: Ensemble | None = None
     # fmt: off
     temperament: Annotated[str, Parameter(
         "Temperament", "tuning", type="choice", read_choice=_temperament)] = "original"
@@ -151,3 +155,5 @@ PARAMETERS: dict[str, Parameter] = {
     if isinstance(row, Parameter)
 }
 DEFAULTS = vars(Preset())
+PURPOSE = ("solo", "ensemble")
+"""What is said of a preset's own stops, and of no others."""

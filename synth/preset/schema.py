@@ -141,7 +141,7 @@ def _refuse_misplaced(data: object, where: Where = ()) -> None:
 
 def _is_top_level(key: str | int, value: object) -> bool:
     """Its value tells, as a piston or a stop may have any name."""
-    if key not in _KEYS or key in ("swell", "crescendo"):  # Boxes and pistons are called so.
+    if key not in _KEYS or key in ("swell", "crescendo", "solo"):  # An organ's parts are called so.
         return False
     try:
         read_value(_KEYS[str(key)], value, ())

@@ -91,7 +91,9 @@ def test_presets_show_where_they_fit_sort_naturally_and_can_be_renamed_and_delet
     assert names.index("Hymn 9") + 1 == names.index("Hymn 10")
     assert {"CON", "a/b"} <= set(names)
     other = start(path=two_manuals(tmp_path).write(tmp_path))[0]
-    assert {"Hymn 9", "hymn"} & set(other.presets.catalogue.offered()) == {"hymn"}
+    preset("Slip", f'organ = {str(tmp_path / "test.organ")!r}\nstops = ["Obo"]')
+    offered = other.presets.catalogue.offered().keys()
+    assert {"Hymn 9", "hymn", "Slip"} & offered == {"Hymn 9", "hymn"}
     with pytest.raises(WindchestError, match="already"):
         do(session, "rename_preset", name="Hymn 9", to="hymn 10")
     with pytest.raises(WindchestError, match="comes with Windchest"):

@@ -116,8 +116,9 @@ def test_the_sets_own_pistons_come_only_if_they_were_changed(organ):
 
 def test_couplers_of_grandorgues_panels(organ):
     said = run(organ, SetterGeneral002=general((1, 1), couplers=[-1, 3, 4, 8, 90]))
-    assert memory_of(organ).levels[1].pistons == {"2": ("Flute", "Great Octave", "II/I")}
-    for remark in ("unison off", "Coupler manuals", "retired here: Principal, Oboe, in 2 of"):
+    stops = "Flute", "Great Unison Off", "Great Octave", "II/I"
+    assert memory_of(organ).levels[1].pistons == {"2": stops}
+    for remark in ("Coupler manuals", "retired here: Principal, Oboe, in 2 of"):
         assert remark in said
 
 

@@ -24,6 +24,18 @@ from synth.organ.stopnames import guess_family, guess_feet
         ("Mixtur 4-6 fach", "IV-VI", "mixture"),
         ("Plein jeu III", "III", "mixture"),
         ("Celesta", "", "other"),
+        ("Untersatz 32", "32′", "flute"),
+        ("Lieb Ged 16", "16′", "flute"),
+        ("Corno di Bassetto 8", "8′", "reed"),
+        ("Decimaquinta", "2′", "principal"),
+        ("Decimanona", "1⅓′", "mutation"),
+        ("Flauto in XII", "2⅔′", "mutation"),
+        ("Voce Umana 8", "8′", "string"),
+        ("Flautado de 26", "16′", "principal"),
+        ("Bajoncillo 4", "4′", "reed"),
+        ("Quint 3", "2⅔′", "mutation"),
+        ("Ruispijp 2 sterk", "II", "mixture"),
+        ("Kryt 8", "8′", "flute"),
     ],
 )
 def test_names_give_feet_and_family(name, feet, family):

@@ -45,7 +45,7 @@ def key(caller: Caller, *, division: Division, note: DataByte, velocity: DataByt
 @command(quick=True)
 def stop(caller: Caller, *, name: Name, drawn: bool | None = None) -> None:
     with caller.session.playing() as console:
-        knobs = console.stoplist.find(name)
+        knobs = console.stoplist.drawables(name)
         if drawn is None:
             console.registration.toggle(knobs)
         else:
@@ -55,7 +55,7 @@ def stop(caller: Caller, *, name: Name, drawn: bool | None = None) -> None:
 @command(quick=True)
 def only(caller: Caller, *, names: tuple[Name, ...]) -> None:
     with caller.session.playing() as console:
-        knobs = [knob for name in names for knob in console.stoplist.find(name)]
+        knobs = [knob for name in names for knob in console.stoplist.drawables(name)]
         console.registration.draw_only(console.registration.standing() | dict.fromkeys(knobs, True))
 
 

@@ -19,7 +19,7 @@ from synth.preset.values import MAX_ITEMS
 from synth.sets.grandorgue.saved.combinations import Combination, Combinations, Place
 
 PARTIAL = "Left alone there, but retired here:"
-NO_COUPLER = "A unison off, or another coupler of GrandOrgue's panels that Windchest cannot add, in"
+NO_COUPLER = "A coupler of GrandOrgue's panels that Windchest cannot add, in"
 NOISES = "Switches that work only noises, which are in the mixer here, in"
 STRAY = "Coupler manuals, or stops that this organ lacks, in"
 
@@ -53,7 +53,8 @@ class _Translator:
         sets, stoplist = combination.sets, self._stoplist
         controls = enumerate(self._organ.controls)
         states = resolve(self._organ, [sets.get(index, own.default) for index, own in controls])
-        retired = self.registration.taken_by(piston).keys()  # By the piston, unless it names them.
+        # By the piston, unless it names them.
+        retired = {own for own in self.registration.taken_by(piston) if isinstance(own, int)}
         listed = {
             index: states[knob.control]
             for index, knob in enumerate(stoplist.knobs)
@@ -74,7 +75,7 @@ class _Translator:
         ):
             if holds:
                 self.remarks[remark].append(where)
-        return self.registration.names_in(choice)
+        return self.registration.names_in(dict(choice.items()))
 
     def pistons_of(self, named: Mapping[str, Combination], where: str) -> dict[str, Names]:
         return {

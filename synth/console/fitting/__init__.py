@@ -1,0 +1,1 @@
+"""Carrying a registration from one organ to another, as a visiting organist does."""
