@@ -27,7 +27,8 @@ def title(route: Route) -> str:
     binding, name = route.binding, route.name
     if binding.action == "keys":
         role = "pedalboard" if binding.target == roles.PEDAL else binding.target
-        return f"{role.capitalize() if roles.is_role(binding.target) else 'Keyboard'} ({name})"
+        kind = role.capitalize() if roles.is_role(binding.target) else "Keyboard"
+        return kind if kind.casefold() == name.casefold() else f"{kind} ({name})"
     if binding.action == "transpose" and binding.is_shoe:
         return "Transposer dial"
     if binding.action == "setting":

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from synth.console.midi.guidance import Pupil
+from synth.console.midi.wording import title
 from synth.errors import WindchestError
 from tests.consoles import SCHEMES, STOPS, Pad
 
@@ -223,3 +224,10 @@ def test_every_scheme_is_learned_with_no_question(great, scheme):
     for stop in range(STOPS):
         great.hear(desk.move(stop))
         assert great.drawn == tuple(f"S{number}" for number in range(stop + 1))
+
+
+def test_a_division_that_is_named_after_its_role_is_not_named_twice(bench):
+    ask(bench, "keys", "second manual", "913c40 813c00")
+    (route,) = bench.mapping.learned
+    assert title(route) == "Second manual (Swell)"
+    assert title(route._replace(name="Second Manual")) == "Second manual"

@@ -12,7 +12,11 @@ const CURES = [
   [/ in the browser or type handover/, ""],
   [/Give --organ the/, "Add the"],
   [/, run `windchest cache clear`, or set WINDCHEST_CACHE elsewhere/, " on the disk, and open it again"],
+  [/, raise the memory limit, or set WINDCHEST_CACHE to a faster disk/, ", or raise the memory limit under Settings, Organs"],
+  [/Set WINDCHEST_HOME to a folder of your own/, "Check that the disk is plugged in and has room, and that you may write to it"],
   [/, and check with `windchest devices`\. `windchest render` needs none/, ""],
+  [/ `windchest render` works without it\./, ""],
+  [/, and run `windchest doctor`/, ""],
 ];
 
 export const inPlayersWords = (text) => CURES.reduce((own, [typed, cure]) => own.replace(typed, cure), text);

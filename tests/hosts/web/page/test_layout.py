@@ -6,12 +6,13 @@ from tests.hosts.web.page.doing import make_list, says
 from tests.hosts.web.page.organs import organ_of
 from tests.hosts.web.page.sight import HIDDEN, SIZES, wanted
 from tests.hosts.web.pages import button
+from tests.material import demo_package
+from tests.sessions import open_live
 
 SLOW = [pytest.param(organ_of(*own), marks=pytest.mark.slow) for own in ((1, 0), (3, 2), (4, 3))]
 
 
-@pytest.mark.parametrize("organ_file", [organ_of(5, 3, stops=8), *SLOW])
-def test_all_that_plays_is_in_sight(web, console, organ_file):
+def out_of_sight(web, console):
     make_list(web, "Hymn 23, verse 1", "Hymn 23, verse 2")
     page, hidden = console(has_touch=True), {}
     for drawer_is_open in (False, True):
@@ -21,7 +22,22 @@ def test_all_that_plays_is_in_sight(web, console, organ_file):
                 if faults := page.evaluate(HIDDEN, arguments):
                     hidden[size, drawer_is_open] = faults
         button(page, "Settings").click()
-    assert not hidden
+    return hidden
+
+
+@pytest.mark.parametrize("organ_file", [organ_of(5, 3, stops=8), *SLOW])
+def test_all_that_plays_is_in_sight(web, console, organ_file):
+    assert not out_of_sight(web, console)
+
+
+@pytest.mark.slow
+class TestARealSet:
+    @pytest.fixture
+    def live(self):
+        return open_live(demo_package())
+
+    def test_all_that_plays_is_in_sight(self, web, console):
+        assert not out_of_sight(web, console)
 
 
 @pytest.mark.slow

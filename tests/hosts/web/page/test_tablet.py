@@ -8,6 +8,7 @@ from PIL import Image
 
 from synth.hosts.web import address, network
 from tests.hosts.web.pages import button, expect, is_on
+from tests.jack import eventually
 
 SWITCH = "Let tablets and phones play this organ"
 
@@ -29,6 +30,37 @@ def scanned(page):
     return found.text
 
 
+@pytest.mark.slow
+def test_a_screen_reader_is_served_by_the_code_and_by_the_refusal(web, visit, audit):
+    page = visit(f"{web.printed}#organs", sounding=False)
+    page.get_by_role("switch", name=SWITCH).press("Space")
+    expect(page.get_by_role("status").filter(has_text="type the address")).to_be_visible()
+    expect(page.get_by_role("switch", name=SWITCH)).to_be_focused()
+    page.locator("#tablet details").evaluate_all("all => all.map(own => own.open = true)")
+    assert not audit(page)
+    page.goto(f"{web.url}/")
+    expect(page.get_by_role("heading")).to_have_text("Scan the code to play this organ")
+    assert not audit(page)
+
+
+@pytest.mark.slow
+def test_the_code_is_shown_and_renewed_in_firefox(web, firefox):
+    firefox.visit(f"{web.printed}#organs")
+    firefox.shows("#tablet", SWITCH)
+    firefox.evaluate("document.querySelector('#tablet [role=switch]').focus()")
+    firefox.press(" ")
+    firefox.shows("#tablet-address", web.token)
+    eventually(lambda: firefox.evaluate("document.querySelector('#tablet-code').naturalWidth"))
+    firefox.evaluate("document.querySelectorAll('#tablet details').forEach(d => d.open = true)")
+    firefox.click("Renew the address")
+    firefox.shows("#toasts", "The address is new")
+    token = firefox.evaluate("new URLSearchParams(location.search).get('token')")
+    assert token != web.token
+    firefox.shows("#tablet-address", token)
+    assert not firefox.errors
+
+
+@pytest.mark.slow
 def test_one_scan_lets_a_tablet_in_and_a_new_address_shuts_it_out(web, visit, browser):
     page, second_tab = (visit(f"{web.printed}#organs", sounding=False) for _ in range(2))
     expect(page.get_by_role("switch", name=SWITCH)).not_to_be_checked()

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from synth.control.session import Message
+from tests.hosts.web.page.doing import settled
 from tests.hosts.web.pages import button, expect, is_on, key
 from tests.jack import eventually
 from tests.sessions import plug_in
@@ -151,3 +152,66 @@ def test_done_or_a_lesson_on_another_page_is_not_taken_for_learned(web, visit, m
     button(page, "Finish").click()
     says(page, "Set piston: on your console")
     assert wiring(web) == [("General cancel", 16)]
+
+
+@pytest.mark.slow
+def test_tab_keeps_its_place_among_the_lamps(web, visit, midi):
+    for number, name in enumerate(("1", "2")):
+        web.do("learn", action="piston", target=name)
+        midi(f"cf0{number}")
+        web.do("learn", action=None)
+    page = console_settings(visit, web)
+    page.get_by_text("Learned controls (2)").click()
+    button(page, "Lamp of Piston 1").click()
+    page.get_by_label("Lamp on of Piston 1").focus()
+    for field, text in (("lamp_on", "90 24 15"), ("lamp_off", "90 24 00")):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+        settled(page)
+        assert web.state["learned"][0][field] == text
+    expect(button(page, "Lamp of Piston 2")).to_be_focused()
+
+
+@pytest.mark.slow
+def test_a_screen_reader_is_served_by_a_question_in_the_guide_or_the_banner(
+    web, visit, midi, audit
+):
+    page = guided(visit, web)
+    midi("903c40 803c00")
+    is_at(page, "Second manual")
+    midi("903e40 803e00")
+    says(page, "That keyboard is your main manual")
+    assert not audit(page)
+    button(page, "Finish").click()
+    button(page, "Learn MIDI controls").click()
+    page.get_by_role("slider", name="Swell pedal").press("Enter")
+    says(page, "Swell shoe")
+    button(page, "High").press("Enter")
+    says(page, "Stop High")
+    midi("904540 804500")
+    says(page, "That is the key A4 of the Great")
+    assert not audit(page)
+
+
+@pytest.mark.slow
+def test_a_console_is_taught_in_firefox(web, firefox, midi):
+    firefox.visit(f"{web.url}/#console")
+    firefox.click("Set up the console…")
+    for title, notes in (("Main manual", "903c40 803c00"), ("Second manual", "913c40 813c00")):
+        firefox.shows("#guide-title", title)
+        firefox.shows("#guide-status", "Listening")
+        midi(notes)
+    firefox.shows("#guide-title", "Third manual")
+    for name in ("Finish", "Learn MIDI controls", "General cancel"):
+        firefox.click(name)
+    firefox.shows("#learn-text", "General cancel: on your console")
+    midi("cf01")
+    firefox.shows("#learn-text", "Learned General cancel")
+    manuals = [("Main manual (Great)", 1), ("Second manual (Swell)", 2)]
+    assert wiring(web) == [*manuals, ("General cancel", 16)]
+
+    firefox.click("Piston 1")
+    eventually(lambda: web.state["learning"])
+    firefox.visit("about:blank")
+    eventually(lambda: not web.state["learning"])
+    assert not firefox.errors

@@ -55,7 +55,7 @@ export function buildResources({ computer }) {
       automatic: "Automatic (standard)",
       offered: ["standard", "finest"],
       title: capital,
-      explanation: "Finest is a little cleaner in the highest treble, but plays only about a third as many pipes at once.",
+      explanation: "Finest is a little cleaner in the highest treble, but plays only a fifth to a quarter as many pipes at once.",
     }),
   ]);
 }
