@@ -4,9 +4,10 @@ import gc
 import os
 import sys
 from importlib import import_module, metadata
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from synth.cli.terminal import say, warn
 from synth.cli.windowless import with_streams
@@ -35,6 +36,16 @@ def _windchest(
     """A virtual pipe organ. Start with `windchest open`, or hear `windchest demo`."""
 
 
+class _OneOrganCommand(TyperCommand):
+    """Refuses a second --organ, which would otherwise take the first one's place in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        if sum("--organ" in option.opts for option in given) > 1:
+            raise WindchestError("--organ is given twice, and one organ plays at a time. Give one.")
+        return super().parse_args(ctx, args)
+
+
 def application() -> typer.Typer:
     app = typer.Typer(
         no_args_is_help=True,
@@ -44,7 +55,9 @@ def application() -> typer.Typer:
     )
     app.callback()(_windchest)
     for name in COMMANDS:
-        app.command(name.rstrip("_"))(getattr(import_module(f"{__name__}.{name}"), name))
+        app.command(name.rstrip("_"), cls=_OneOrganCommand)(
+            getattr(import_module(f"{__name__}.{name}"), name)
+        )
     return app
 
 

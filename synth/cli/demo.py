@@ -29,13 +29,13 @@ def demo(
     from synth.sets.builtin.demo import TITLE
 
     setup = Setup(Sound())
-    programme = demo_programme(setup.stoplist)
+    programme = demo_programme(setup.stoplist)._replace(title=TITLE)
     say(TITLE)
     if output is None:
         try:
-            perform_live(setup, programme, midi=None, block=1024)
+            perform_live(setup, [programme], midi=None, block=1024)
             return
         except NoAudioError as error:
             output = _free_name()
             say(f"{error}\nWriting the demo to a file instead.")
-    write(setup, programme, output)
+    write(setup, [programme], output)

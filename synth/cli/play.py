@@ -1,5 +1,6 @@
 """windchest play"""
 
+import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -7,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.sound import Setup, Sound, report_warnings, with_sound_options
-from synth.cli.terminal import say, stopping_on_signals
+from synth.cli.sound import Setup, Sound, report_warnings, say_remarks, with_sound_options
+from synth.cli.terminal import stopping_on_signals
 from synth.errors import WindchestError
 from synth.files.inputs import protect_inputs
 
 if TYPE_CHECKING:
     from synth.control.live_organ import LiveOrgan
+    from synth.control.piece import Piece
     from synth.control.programme import Programme
 
 INAUDIBLE = 3e-5
@@ -26,9 +28,46 @@ Web = Annotated[
 ]
 
 
+class _Turns:
+    """Plays the command line's files in turn, until the player opens another or none."""
+
+    def __init__(
+        self, live: "LiveOrgan", programmes: Sequence["Programme"], names: Sequence[str]
+    ) -> None:
+        self._live, self._waiting = live, list(zip(programmes, names, strict=False))
+        self._piece: Piece | None = None
+        self._heard_at = 0.0
+
+    def open_next(self) -> None:
+        """For the control thread."""
+        if self._waiting:
+            self._live.playing.open_piece(*self._waiting.pop(0))
+            self._piece = self._live.playing.piece
+
+    def play(self) -> None:
+        from synth.control.commands import Caller, run
+
+        run(Caller(self._live), "piece", {"playing": True}).result()
+
+    def are_over(self) -> bool:
+        """Begin the next if it is due, and tell whether none is left to begin."""
+        from synth.hosts.offline import PAUSE_S
+
+        session, piece = self._live.session, self._piece
+        if not (self._waiting and session and piece and session.piece is piece):
+            self._piece = None  # Or it would keep an organ's samples in memory.
+            return True
+        if piece.player.playing or not piece.player.finished:
+            self._heard_at = time.monotonic()
+        elif time.monotonic() > self._heard_at + PAUSE_S:
+            self._live.submit(self.open_next).result()
+            self.play()
+        return False
+
+
 def perform_live(
     setup: Setup,
-    programme: "Programme | None",
+    programmes: Sequence["Programme"],
     *,
     device_name: str | None = None,
     midi: Sequence[str] | None = (),
@@ -40,7 +79,6 @@ def perform_live(
     """Play until told to stop. With `midi=None` no port is opened, and nothing is remembered."""
     from synth.cli.live import announce, attend, wait_for_organ
     from synth.cli.screen import Screen, summary
-    from synth.control.commands import Caller, run
     from synth.control.live_organ import LiveOrgan
     from synth.control.recorders import check_recording
     from synth.hosts.device.hardware import Hardware
@@ -60,8 +98,7 @@ def perform_live(
             from synth.hosts.web import listen, serving
 
             listener = stack.enter_context(listen(web, screen.tell))
-        for remark in programme.remarks if programme else ():
-            say(remark)
+        say_remarks(programmes)
         stack.enter_context(stopping_on_signals(live.stopping.set))
         stack.callback(live.close)  # While a second Ctrl-C still cannot cut a recording short.
         opened = live.open(setup.stoplist.organ.identity, setup.start(), is_wanted=False)
@@ -71,10 +108,12 @@ def perform_live(
         opened.result()
         report_warnings(live.playing.instrument.warnings)
 
+        turns = _Turns(live, programmes, [path.name for path in setup.pieces] or [""])
+
         def begin() -> None:
             for path in record:
                 live.playing.recordings.start(path)
-            live.playing.open_piece(programme, setup.pieces[0].name if setup.pieces else "")
+            turns.open_next()
 
         live.submit(begin).result()
         if midi is not None:
@@ -82,9 +121,14 @@ def perform_live(
         if web is not None:
             screen.tell(f"Console: {stack.enter_context(serving(live, listener))}")
         screen.tell(announce(live, hardware))
-        if programme:
-            run(Caller(live), "piece", {"playing": True}).result()
-        attend(live, hardware, screen, lambda: web is None and _has_died_away(live))
+        if programmes:
+            turns.play()
+        attend(
+            live,
+            hardware,
+            screen,
+            lambda: turns.are_over() and web is None and _has_died_away(live),
+        )
         last = live.session
     if last:
         screen.tell(summary(last.stream))
@@ -101,8 +145,8 @@ def _has_died_away(live: "LiveOrgan") -> bool:
 
 @with_sound_options
 def play(
-    file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE.mid]", help="Play this, then stop.")
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE.mid]…", help="Play these, then stop.")
     ] = None,
     device: DeviceName = None,
     midi: Annotated[
@@ -118,15 +162,14 @@ def play(
     *,
     sound: Sound,
 ) -> None:
-    """Play live from MIDI keyboards, or play a MIDI file."""
+    """Play live from MIDI keyboards, or play MIDI files in turn."""
     for option in ("tracks", "tempo", "verses"):
-        if getattr(sound, option) is not None and not file:
+        if getattr(sound, option) is not None and not files:
             raise WindchestError(f"--{option} is for a MIDI file. Name the file too.")
     setup = Setup(sound)
-    programme = setup.programme(file) if file else None
     perform_live(
         setup,
-        programme,
+        [setup.programme(file) for file in files or ()],
         device_name=device,
         midi=midi or (),
         midi_out=midi_out or (),

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -231,6 +231,13 @@ class Setup:
         for remarks in self._fitting:
             say(remarks)
         return instrument
+
+
+def say_remarks(programmes: Sequence["Programme"]) -> None:
+    """Say how each piece is shared out, under its title if there are several."""
+    for programme in programmes:
+        for line in [f"{programme.title}:"] * (len(programmes) > 1) + [*programme.remarks]:
+            say(line)
 
 
 def report_warnings(warnings: tuple[str, ...], most: int = 30) -> None:

@@ -42,6 +42,7 @@ class Programme(NamedTuple):
     bars: Bars = Bars()
     """In the file's own time, which `passages` relate to the programme's."""
     passages: tuple[Passage, ...] = ()
+    title: str = ""
 
 
 def _usable(
@@ -130,7 +131,7 @@ def read_programme(
     """Arrange a MIDI file. It may not change the settings named in `pinned`."""
     score = read_midi(path)
     programme = _arranged(score, str(path), stoplist, pinned, tracks, preset)
-    return reshaped(programme._replace(bars=score.bars), shape)
+    return reshaped(programme._replace(bars=score.bars, title=score.title), shape)
 
 
 def reshaped(programme: Programme, shape: Shape) -> Programme:

@@ -63,7 +63,7 @@ class Engine:
         self._routings: list[tuple[int, Routing]] = []
 
         state = self._state = states[0]
-        fill(state, rate=rate, raw=raw, seed=seed % 2**40 << 20, volume=1)
+        fill(state, rate=rate, raw=raw, limits=not raw, seed=seed % 2**40 << 20, volume=1)
         fill(state, smoothing=1 - math.exp(-1 / (SMOOTHING_S * rate)))
         fill(state, shelf=1 - math.exp(-2 * math.pi * SHELF_HZ / rate))
         fill(state, **{name: arena.keep(table) for name, table in tables._asdict().items()})
@@ -112,6 +112,10 @@ class Engine:
         """No voice sounds and no command waits. The room may still ring."""
         waiting = self.ring.taken < self.ring.sent or self._state["delayed_count"]
         return not (waiting or self.sounding)
+
+    def bypass_limiter(self) -> None:
+        """Leave limiting, and its delay, to a `Limiter` further on. Before any is rendered."""
+        self._state["limits"] = False
 
     def send(
         self, frame: int, order: Order, index: int = 0, a: float = 0, b: float = 0, c: float = 0

@@ -22,6 +22,7 @@ from synth.engine.compiling import OPTIONS
 from synth.engine.crew.jobs import help_out
 from synth.engine.feeders import feed_alsa, feed_jack
 from synth.engine.intrinsics import load_acquire, store_release
+from synth.engine.mixing.limiter import limit_block
 from synth.engine.render import render
 from synth.engine.streaming.reading import read_ahead
 from synth.files.cached import remove_build
@@ -47,6 +48,7 @@ class MachineCode(NamedTuple):
     """Lets go of the GIL while it runs."""
     read_ahead: Callable[[int], int]
     """Lets go of the GIL while it runs."""
+    limit: Callable[[int, int, int, int, int], None]
     functions: tuple[Any, ...]
     """They own the code behind the addresses."""
 
@@ -103,6 +105,7 @@ def _compile(cache: bool) -> list[Any]:
         (feed_jack, types.int32(types.uint32, WORD)),
         (help_out, types.void(WORD)),
         (read_ahead, WORD(WORD)),
+        (limit_block, types.void(WORD, WORD, WORD, WORD, WORD)),
     )
     usual_folder = CONFIG.CACHE_DIR
     CONFIG.CACHE_DIR = str(code_folder())
@@ -142,7 +145,7 @@ def machine_code() -> MachineCode:
 @functools.cache
 def _machine_code() -> MachineCode:
     functions = _load()
-    render_at, callback_at, publish_at, observe_at, alsa_at, jack_at, help_at, read_at = (
+    render_at, callback_at, publish_at, observe_at, alsa_at, jack_at, help_at, read_at, limit_at = (
         function.address for function in functions
     )
     word = ctypes.c_int64
@@ -156,5 +159,6 @@ def _machine_code() -> MachineCode:
         jack_at,
         ctypes.CFUNCTYPE(None, word)(help_at),
         ctypes.CFUNCTYPE(word, word)(read_at),
+        ctypes.CFUNCTYPE(None, word, word, word, word, word)(limit_at),
         tuple(functions),
     )

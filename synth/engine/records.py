@@ -247,6 +247,7 @@ ENGINE = layout(
     smoothing="f8",
     shelf="f4",
     raw="?",
+    limits="?",
     seed="i8",
     audio=ADDRESS,
     store=ADDRESS,  # 0 unless the samples are streamed.

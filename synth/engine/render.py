@@ -91,7 +91,7 @@ def _deliver(engine: Record, address: int, count: int) -> None:
     if routed:
         gather(engine, address, count)
     dip(engine, address, width, count)
-    if not engine.raw:
+    if engine.limits:
         limit(engine.limiter, engine.rate, address, width, count)
     if engine.volume_slope:
         for n in range(count):

@@ -1,31 +1,19 @@
 """Rendering a piece as fast as the processor allows, in constant memory."""
 
 import math
-import shutil
-from collections.abc import Iterator
-from contextlib import closing
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.audio.writing import open_sound_file, sound_format
-from synth.bank.loading import Progress
-from synth.bank.residence import size_text
 from synth.control.programme import Programme, perform
 from synth.engine.records import Order
-from synth.errors import WindchestError
-from synth.files.writing import real_path, replacing
+from synth.engine.routing import Outputs
 from synth.instrument.instrument import Instrument
 
 CHUNK = 4096
 LONGEST_TAIL_S = 120
-
-
-class Rendered(NamedTuple):
-    seconds: float
-    peak: float
+PAUSE_S = 2
 
 
 def chunks(
@@ -59,41 +47,29 @@ def chunks(
         yield rendered()
 
 
-def require_room(path: Path, seconds: float, rate: int, bits: int, channels: int) -> None:
-    """Refuse what cannot be written before any time is spent on it."""
-    packing = 1 if sound_format(path, bits, channels) == "wav" else 4
-    needed = int(seconds * rate * channels * bits / 8 / packing)
-    folder = real_path(path).parent
-    if not folder.is_dir():
-        raise WindchestError(f"{path}: there is no folder {folder}. Make it first.")
-    if needed > (free := shutil.disk_usage(folder).free):
-        raise WindchestError(
-            f"{path}: it would take {size_text(needed)}, and {size_text(free)} is free. "
-            "Make room, or write it elsewhere."
-        )
-
-
-def render_to_file(
+def in_turn(
     instrument: Instrument,
-    programme: Programme,
-    path: Path,
+    programmes: Sequence[Programme],
     *,
-    bits: int,
     block: int = CHUNK,
-    seed: int = 0,
-    progress: Progress,
-) -> Rendered:
-    rate, channels = instrument.rate, instrument.engine.routing.channels
-    kind = sound_format(path, bits, channels)
-    expected = (programme.length_s + instrument.tail_s + 1) * rate
-    peak, task = 0.0, f"Rendering {path.name}"
-    with (
-        replacing(path) as scratch,
-        closing(open_sound_file(scratch, kind, rate, bits, seed, channels=channels)) as file,
-    ):
+    outputs: Outputs | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Iterator[NDArray[np.float32]]:
+    """Each piece as it would sound alone, with a pause between them, and as yet with no limiter.
+
+    `outputs` take the place of the preset's.
+    """
+    rate, frames = instrument.rate, 0
+    expected = sum(own.length_s + instrument.tail_s + PAUSE_S for own in programmes) * rate
+    for number, programme in enumerate(programmes):
+        if number:
+            yield np.zeros((PAUSE_S * rate, instrument.engine.routing.channels), np.float32)
+            instrument.start_afresh()
+        instrument.engine.bypass_limiter()
+        if outputs:
+            instrument.route(outputs)
         for chunk in chunks(instrument, programme, block):
-            file.write(chunk)
-            peak = max(peak, float(np.abs(chunk).max()))
-            progress(task, min(instrument.engine.frame / expected, 0.99))
-    progress(task, 1)
-    return Rendered(instrument.engine.frame / rate, peak)
+            yield chunk
+            frames += len(chunk)
+            progress(min(frames / expected, 0.99))
+    progress(1)

@@ -17,7 +17,7 @@ from synth.engine.constants import DEFAULT_VOICES, LIMITER_FRAMES
 from synth.engine.crew.helpers import chosen_threads
 from synth.engine.engine import Engine
 from synth.engine.machine_code import is_cached, machine_code
-from synth.engine.routing import Routing
+from synth.engine.routing import Outputs, Routing
 from synth.engine.streaming.store import PageStore
 from synth.engine.wiring import Wiring
 from synth.errors import WindchestError
@@ -131,6 +131,7 @@ class Instrument:
         self._celeste = celeste_ratios(self.organ)
         self._voices, self._seed = int(voices), seed
         self.temperament: Temperament = ()
+        self._first_preset = preset
         self._start(first)
 
     def wait_until_ready(self) -> None:
@@ -163,6 +164,20 @@ class Instrument:
         from_files = {"temperament", "reverb", "reverb_decay_s"}  # They may be gone by now.
         change = self.prepare(self.settings, {"outputs", "voicing", *PARAMETERS} - from_files)
         self._start(replace(change, room=self._room.emptied()))
+
+    def start_afresh(self) -> None:
+        """Become as it was when it was made, whatever has been played. Not while rendering."""
+        unloaded = self.console.mixer.unloaded
+        self.console = Console(self.console.stoplist, noises=not self.raw)
+        self.console.mixer.unloaded = unloaded
+        self.mapping = MidiMapping(self.console)
+        change = self.prepare(self._first_preset, EVERYTHING)
+        self.console.mixer.set(change.levels or {})
+        self._start(change)
+
+    def route(self, outputs: Outputs) -> None:
+        """Send the sound to other channels than the preset's, before any is rendered."""
+        self.engine.set_routing(0, Routing(self._wiring, outputs, self.rate))
 
     def close(self) -> None:
         """End its threads. Nothing may render it afterwards."""

@@ -3,6 +3,7 @@
 mido refuses or mistimes too many ordinary files, so the bytes are read here.
 """
 
+import os
 import re
 from bisect import bisect_right
 from collections.abc import Callable
@@ -28,6 +29,10 @@ _TRACK_NAME, _INSTRUMENT, _END_OF_TRACK, _TEMPO = 0x03, 0x04, 0x2F, 0x51
 _TIME_SIGNATURE = 0x58
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _SEVEN_BITS = bytes(min(byte, 127) for byte in range(256))
+_NO_TITLE = re.compile(
+    r"((control|conductor|tempo|master) ?(track|map)?|untitled.*|(track|staff|sequence)?[ -]?\d*)",
+    re.I,
+)
 _CHUNK_NAME = re.compile(rb"[A-Za-z][\x20-\x7e]{3}")
 
 
@@ -53,6 +58,7 @@ class Score:
     length_s: float
     warnings: tuple[str, ...] = ()
     bars: Bars = field(default_factory=Bars)
+    title: str = ""
 
 
 @dataclass
@@ -112,7 +118,15 @@ def read_midi(path: Path) -> Score:
         length_s=length_s,
         warnings=tuple(f"{path}: {fault}. The rest is played." for fault in faults[:_MAX_WARNINGS]),
         bars=_bars(timing, tracks, one_after_another=kind == 2),
+        title=_title(tracks) or decode_text(os.fsencode(path.stem)),
     )
+
+
+def _title(tracks: list[_Ticks]) -> str:
+    """The first track bears the piece's name, unless it is one part among others."""
+    name = " ".join(tracks[0].texts.get(_TRACK_NAME, "").split())
+    is_part = len(tracks) > 1 and any(data[0] >> 4 == 9 for _, data in tracks[0].messages)
+    return "" if is_part or _NO_TITLE.fullmatch(name) else name
 
 
 def _bars(timing: int, tracks: list[_Ticks], *, one_after_another: bool) -> Bars:

@@ -152,7 +152,7 @@ def test_only_chosen_stops_can_be_loaded(piece, small, tmp_path):
         (["--gain", "nan"], "gain"),
         (["--reverb", "catedral"], 'Did you mean "cathedral"'),
         (["--organ", "nowhere"], "nowhere"),
-        (["-o", "out.mp3"], ".flac"),
+        (["-o", "out.aiff"], ".flac"),
         (["-o", "x" * 300 + ".wav"], "cannot use this name"),
         (["-o", "no/such/out.wav"], "no folder"),
     ],

@@ -9,7 +9,10 @@ from synth.engine.constants import (
     LIMITER_HOLD_S,
     LIMITER_RECOVERY_S,
 )
-from synth.engine.intrinsics import floats
+from synth.engine.intrinsics import floats, record_at
+from synth.engine.records import LIMITER
+
+_limiter_at = record_at(LIMITER)
 
 
 @inlined
@@ -49,3 +52,8 @@ def limit(limiter: Record, rate: float, address: int, channels: int, count: int)
         _limit(limiter, rate, address, 2, count)
     else:
         _limit(limiter, rate, address, channels, count)
+
+
+def limit_block(limiter: int, address: int, rate: int, channels: int, count: int) -> None:
+    """The entry point for a limiter that belongs to no engine."""
+    limit(_limiter_at(limiter, 0), float(rate), address, channels, count)

@@ -252,6 +252,20 @@ def test_a_midi_file_plays_to_its_end_and_stops(jack, organ, take, tmp_path):
     in_some_take(attempt)
 
 
+@pytest.mark.slow
+def test_several_files_play_in_turn_each_at_the_tempo(jack, organ, take, tmp_path):
+    pieces = [write_midi(tmp_path / f"{key}.mid", [(0, 0.25, key)]) for key in (69, 81)]
+
+    def attempt():
+        take.unlink(missing_ok=True)
+        assert jack.play(*pieces, *organ, "--tempo", 0.5, "--record", take).stop(None) == 0
+        first, second = (sounding_s(soundfile.read(take)[0], hz) for hz in (440, 880))
+        assert [end - start for start, end in (first, second)] == pytest.approx([0.5] * 2, abs=0.05)
+        assert second[0] - first[1] > 1.5
+
+    in_some_take(attempt)
+
+
 @pytest.mark.parametrize("name", ["take.wav", "take.flac"])
 @pytest.mark.slow
 def test_a_recording_survives_a_killed_process(jack, organ, tmp_path, name):
