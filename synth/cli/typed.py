@@ -10,6 +10,7 @@ from synth.control.saving import SAVE_GROUPS
 from synth.errors import Notify, WindchestError
 from synth.files.text import decimal
 from synth.preset.model import PARAMETERS
+from synth.preset.parameters import OFF, Parameter
 from synth.supervision import guarded
 
 HELP = """\
@@ -20,11 +21,15 @@ piston NAME         press a piston; set NAME stores the registration on it
 cancel, next, previous, panic
 swell 0–127, crescendo 0–127
 temperament NAME, pitch HZ, transpose N, gain DB, reverb NAME, or any other setting of a preset
+auto_pedal on|off, fold_keys on|off, melody DIVISION|off
+split [KEY|off]     at a key such as C4, or else at the next key that you play
+metronome [TEMPO [BEATS]|off], tap
+keep                keep the last hour of playing as a MIDI file
 level N             choose a memory level
 undo                take back the last thing that was set, replaced or deleted
 service [NAME]      make the stepper walk this list, or the generals
 preset [NAME]       load one, or put it away; save [NAME] saves the registration, and with
-                    +tuning, +room, +voicing, +swell, +pistons or +loudspeakers, those too
+                    +tuning, +room, +voicing, +swell, +pistons, +loudspeakers or +keyboard, those
 organ NAME          change to another of `windchest organs`
 learn keys DIVISION | stop STOP | piston NAME | swell [BOX] | crescendo | cancel | set | next
                     | previous | panic | record | transpose | gain | level up | preset next…
@@ -33,7 +38,7 @@ learned             list what is learned; unlearn N forgets one, and unlearn alo
 handover            give an absent keyboard's part to the one that is being played
 record FILE         to .wav, .flac or .mid; record off
 quit"""
-SETTINGS = {"gain": "gain_db"} | {name: name for name in PARAMETERS}
+SETTINGS = {"gain": "gain_db", "split": "split_key"} | {name: name for name in PARAMETERS}
 MOVE_STOPS = ("piston", "next", "previous", "cancel", "only", "preset")
 
 
@@ -43,6 +48,17 @@ def _number(text: str) -> float:
     except ValueError:
         raise WindchestError(f'"{text[:40]}" is not a number.') from None
     return int(value) if value.is_integer() else value
+
+
+def _value(row: Parameter, text: str) -> object:
+    """Read what was typed for a setting. The table's row checks it afterwards."""
+    if row.type in ("number", "whole") or (row.type == "key" and text.isdecimal()):
+        return _number(text)
+    if row.type == "switch":
+        if text.lower() not in ("", "on", OFF):
+            raise WindchestError(f"{row.label}: type on or off.")
+        return text.lower() != OFF
+    return text
 
 
 class TypedCommands:
@@ -118,9 +134,22 @@ class TypedCommands:
                 self._do("record", format=None)
             case "record":
                 self._do("record_to", path=rest)
+            case "split" if not rest:
+                self._do("choose_split")
+                self._tell("Now play the lowest key of the right hand's part.")
+            case "metronome" if rest.lower() == OFF:
+                self._do("metronome", on=False)
+            case "metronome":
+                numbers = map(_number, rest.lower().removeprefix("on").split(maxsplit=1))
+                self._do(
+                    "metronome", on=True, **dict(zip(("tempo", "beats"), numbers, strict=False))
+                )
+            case "tap":
+                self._do("tap")
+            case "keep":
+                self._do("keep_last_hour")
             case _ if word in SETTINGS:
-                is_choice = PARAMETERS[SETTINGS[word]].type == "choice"
-                self._do("settings", **{SETTINGS[word]: rest if is_choice else _number(rest)})
+                self._do("settings", **{SETTINGS[word]: _value(PARAMETERS[SETTINGS[word]], rest)})
             case _:
                 return False
         return True

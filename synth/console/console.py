@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from synth.console.demand import Demand
 from synth.console.keyboards import Key, Keyboards, Player
 from synth.console.mixer import Mixer
+from synth.console.one_keyboard.accompanist import Accompanist, folded
 from synth.console.registration import Registration
 from synth.console.stoplist import Stoplist
 from synth.organ.roles import main_manual
@@ -23,6 +24,14 @@ class Comparison(NamedTuple):
     knobs: tuple[int, ...]
 
 
+class Split(NamedTuple):
+    """The keys below `key` play another division, `shift` semitones away."""
+
+    key: int
+    division: int
+    shift: int
+
+
 class Console:
     def __init__(self, stoplist: Stoplist, *, noises: bool) -> None:
         self.organ = stoplist.organ
@@ -34,6 +43,9 @@ class Console:
         self.main_manual = main_manual(self.organ)
         self.swell = [OPEN] * len(self.organ.enclosures)
         self.transpose = 0
+        self.fold_keys = False
+        self.split: Split | None = None
+        self.accompanist = Accompanist(self.organ, self.keyboards, lambda: self.transposition)
         self.blowing = True
         """While false, the blower and its like fall silent too."""
         self.is_played = False
@@ -68,9 +80,15 @@ class Console:
         self.is_played = False
         self.panics += 1
 
+    @property
+    def transposition(self) -> int:
+        """The transposer's, and that of the service's step."""
+        return self.transpose + self.registration.transposition
+
     def _played(self, key: Key) -> Key | None:
         division = self.organ.divisions[key[0]]
-        note = division.key_map.get(key[1], key[1]) + self.transpose
+        note = division.key_map.get(key[1], key[1]) + self.transposition
+        note = folded(note, division.keys) if self.fold_keys else note
         return (key[0], note) if note in division.keys else None
 
     def pipes_of(self, key: Key) -> NDArray[np.intp]:
@@ -108,6 +126,9 @@ class Console:
         """Each pipe's velocity, or 0 if it should be silent."""
         self.demand.engage(self.registration.engaged)
         self.roaming_division()
+        last_press = self.last_press
+        self.accompanist.follow(time_s)
+        self.last_press = last_press  # The voicer follows the player's own keys.
         held: dict[Key, int] = {}
         for key, velocity in self.keyboards.held.items():
             if played := self._played(key):

@@ -1,6 +1,6 @@
 """Which keys are down, and who holds each."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 Key = tuple[int, int]
@@ -20,6 +20,7 @@ class Keyboards:
         self._notes: dict[Player, dict[Hashable, tuple[Key, ...]]] = {}
         self._roaming: set[tuple[Player, Hashable]] = set()
         self._sustained: dict[Player, set[Hashable]] = {}
+        self._unfingered: set[tuple[Player, Hashable]] = set()
 
     def _update(self, key: Key) -> None:
         before, now = self.held.get(key, 0), max(self._holders[key].values(), default=0)
@@ -46,6 +47,7 @@ class Keyboards:
         notes[note] = tuple({*notes.get(note, ()), *keys})
         if player in self._sustained:
             self._sustained[player].discard(note)
+        self.finger(player, note, True)
         for key in notes[note]:
             self._holders.setdefault(key, {})[player, note] = velocity
             self._update(key)
@@ -53,11 +55,20 @@ class Keyboards:
     def lift(self, player: Player, note: Hashable) -> None:
         if player in self._sustained:
             self._sustained[player].add(note)
+            self.finger(player, note, False)
             return
+        self._unfingered.discard((player, note))
         self._roaming.discard((player, note))
         for key in self._notes.get(player, {}).pop(note, ()):
             del self._holders[key][player, note]
             self._update(key)
+
+    def finger(self, player: Player, note: Hashable, is_down: bool) -> None:
+        """Say whether a finger is on a note that is held. If not, a sustain pedal holds it."""
+        if is_down:
+            self._unfingered.discard((player, note))
+        elif note in self._notes.get(player, ()):
+            self._unfingered.add((player, note))
 
     def reseat(self, division: int) -> None:
         """Move the roaming notes to this division."""
@@ -76,6 +87,12 @@ class Keyboards:
         else:
             for note in self._sustained.pop(player, ()):
                 self.lift(player, note)
+
+    def holdings(self) -> Iterator[tuple[Player, Key, int, bool]]:
+        """Give each key with who holds it, its velocity, and whether a finger does, not a pedal."""
+        for key, holders in self._holders.items():
+            for (player, note), velocity in holders.items():
+                yield player, key, velocity, (player, note) not in self._unfingered
 
     def notes_of(self, player: Player) -> list[Hashable]:
         return list(self._notes.get(player, ()))

@@ -24,6 +24,7 @@ class Snapshot(NamedTuple):
     source: str | int | None
     recall: object
     names: tuple[str, ...]
+    transposition: int
 
 
 class Registration(Drawing):
@@ -51,6 +52,9 @@ class Registration(Drawing):
         """The steps that the stepper walks, in place of the generals."""
         self.place = 0
         """How many of them are behind it."""
+        self.transpositions: Sequence[int] = ()
+        self.transposition = 0
+        """Each step's, and the one in force. That lasts until another step or Cancel."""
         self.source: str | int | None = None
         """The general, or the step from 1, that the registration came from."""
         self.recall = object()
@@ -60,7 +64,7 @@ class Registration(Drawing):
         self.source, self.recall, self.setting = source, object(), False
 
     def cancel(self) -> None:
-        self.last_piston = None
+        self.last_piston, self.transposition = None, 0
         self._begin_anew(None)
         super().cancel()
 
@@ -69,10 +73,12 @@ class Registration(Drawing):
         super().draw_only(choice)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self._inputs.copy(), self.crescendo, self.source, self.recall, self.names())
+        own = self.crescendo, self.source, self.recall, self.names(), self.transposition
+        return Snapshot(self._inputs.copy(), *own)
 
     def restore(self, snapshot: Snapshot) -> None:
         self._inputs, self.source, self.recall = snapshot.inputs.copy(), *snapshot[2:4]
+        self.transposition = snapshot.transposition
         self.set_crescendo(snapshot.crescendo)
 
     def piston_for(self, name: str) -> Piston:
@@ -223,6 +229,7 @@ class Registration(Drawing):
     def go_to(self, step: int) -> None:
         assert self.service
         self.place, self.last_piston = step, None
+        self.transposition = self.transpositions[step - 1] if self.transpositions else 0
         self._begin_anew(step)
         self._recall(GENERAL, self.service[step - 1])
         self._settle()

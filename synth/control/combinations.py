@@ -94,8 +94,17 @@ class Combinations:
         with self._session.playing():
             self.service, self.has_chosen = service, True
             registration.service, registration.place = steps, min(place, len(steps or ()))
+            registration.transpositions = (
+                [own.transpose for own in service.steps] if service else ()
+            )
+            registration.transposition *= bool(service and place)
             if is_drawn or isinstance(registration.source, int):
                 registration.source = place if is_drawn else None
+
+    def transpose(self, semitones: int) -> None:
+        """Set the transposition of the step that the stepper is at."""
+        with self._session.playing():
+            self._registration.transposition = semitones
 
     def resume(self, name: str | None, place: int) -> None:
         """Go back to a place in a stored list. Its step counts as drawn if its stops are."""

@@ -10,6 +10,7 @@ from synth.console.console import Console
 from synth.console.voicing import keys_with_pipes
 from synth.control.layers import LAYERED, TABLES, Layer
 from synth.errors import WindchestError
+from synth.instrument.one_keyboard import DIVISIONS, division_in
 from synth.instrument.outputs import fitting, label
 from synth.instrument.room import find_room
 from synth.instrument.settings import resolve
@@ -40,11 +41,13 @@ def _entries(console: Console, name: str, table: Any) -> Iterator[tuple[Any, Any
 
 def layer_of(console: Console, values: Values) -> dict[str, Any]:
     """Turn fields that suit this organ into a layer."""
-    return {
-        name: dict(_entries(console, name, value)) if name in TABLES else value
-        for name, value in values.items()
-        if name in LAYERED
-    }
+    layer = {name: value for name, value in values.items() if name in LAYERED}
+    for name in layer.keys() & set(TABLES):
+        layer[name] = dict(_entries(console, name, layer[name]))
+    for name in layer.keys() & set(DIVISIONS):
+        division = division_in(console, Preset(**{name: layer[name]}), name)
+        layer[name] = None if division is None else console.organ.divisions[division].name
+    return layer
 
 
 def values_of(layer: Layer) -> dict[str, Any]:
@@ -52,10 +55,12 @@ def values_of(layer: Layer) -> dict[str, Any]:
     return {name: table_of(own) if name == "voicing" else own for name, own in layer.items()}
 
 
-def without_defaults(layer: Layer) -> dict[str, Any]:
-    """Leave out what would make no difference as the lowest layer."""
+def without_defaults(layer: Layer, usual: Layer) -> dict[str, Any]:
+    """Leave out what would make no difference over the defaults, with `usual` in their place."""
     layer = {**layer, "voicing": {k: v for k, v in layer.get("voicing", {}).items() if v != Tone()}}
-    return {name: value for name, value in layer.items() if value != DEFAULTS[name]}
+    return {
+        name: value for name, value in layer.items() if value != usual.get(name, DEFAULTS[name])
+    }
 
 
 def sift(console: Console, values: Values, rate: int) -> tuple[Values, Values, list[str]]:

@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any, Self
 
 from synth.control import position
-from synth.control.commands.requests import obey_request
+from synth.control.commands.requests import take_request
 from synth.control.devices import Devices
 from synth.control.notices import Notices
 from synth.control.opening import Loading, load
 from synth.control.options import Options, Start
+from synth.control.performance import Performance
 from synth.control.recordings import clear_out_deleted
 from synth.control.session import Session
 from synth.control.thread import ControlThread
@@ -21,6 +22,7 @@ from synth.errors import Alert, Notify, WindchestError
 from synth.files.folders import user_folder
 from synth.memory.console_memory import ConsoleMemory
 from synth.memory.history import History
+from synth.memory.keyboard_memory import KeyboardMemory
 from synth.memory.organ_memory import OrganMemory
 from synth.memory.store import Store
 from synth.organ.model import Organ
@@ -44,6 +46,9 @@ class LiveOrgan:
         self._closing.enter_context(supervising(log_path, self.notify))
         self.memory = ConsoleMemory(self.notify, kept=remembers)
         self.history = History(self.notify, kept=remembers)
+        self.keyboard = KeyboardMemory(self.notify, kept=remembers)
+        self.last_hours: dict[str, Performance] = {}
+        """What has been played on each organ, by its identity."""
         self.session: Session | None = None
         self.loading: Loading | None = None
         self.stand_in_reason = ""
@@ -167,7 +172,7 @@ class LiveOrgan:
 
     def begin_session(self, session: Session) -> None:
         self.devices.attach(session)
-        session.instrument.on_request = lambda own: self.post(partial(obey_request, self, own))
+        session.instrument.on_request = partial(take_request, self)
         self.session = session
         log.info("Opened %s", session.instrument.organ.identity)
 
@@ -205,7 +210,7 @@ class LiveOrgan:
 
     def _stores(self) -> Iterator[Store[Any]]:
         # The history first: a change must not be on the disk without the way to undo it.
-        yield from (self.history, self.memory)
+        yield from (self.history, self.memory, self.keyboard)
         for memory in list(self._memories.values()):
             yield from (memory, memory.position)
 

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from synth.console.midi.roles import MANUALS, PEDAL, divisions_by_role
 from synth.console.midi.seating import is_split
 from synth.control.layers import GAIN, Layer, balance_db
 from synth.control.live_organ import LiveOrgan
 from synth.control.session import Session
 from synth.engine.rooms.building import ACOUSTICS
+from synth.instrument.one_keyboard import usual_left_hand
 from synth.instrument.room import NO_ROOM
 from synth.organ.names import fold
 from synth.preset.library import preset_name
@@ -71,6 +73,7 @@ def usual(session: Session) -> dict[str, Any]:
         "reverb": organ.room,
         "reverb_decay_s": acoustic and acoustic.decay_s,
         "wind": organ.wind,
+        "split_division": organ.divisions[usual_left_hand(session.console)].name,
         "tremulant_rate_hz": round(next(rates, 0), 1) or None,
     }
 
@@ -79,6 +82,13 @@ def unavailable(session: Session) -> dict[str, str]:
     """Give the reason for each setting that would do nothing now."""
     organ, room = session.instrument.organ, _room(session)
     lacks: dict[Need | None, str] = {}
+    roles = divisions_by_role(organ)
+    if PEDAL not in roles:
+        lacks["pedal"] = "This organ has no pedal."
+    if MANUALS[1] not in roles:
+        lacks["manuals"] = "This organ has only one manual."
+    if not session.console.split:
+        lacks["split"] = "The keyboard is not split."
     if not organ.enclosures:
         lacks["box"] = "This organ has no swell box."
     if all(tremulant.sampled for tremulant in organ.tremulants):

@@ -37,7 +37,7 @@ class Piece:
 
     def _wiring_now(self) -> tuple[object, ...]:
         settings = self._session.instrument.settings
-        return settings.channels, settings.bindings, settings.solo
+        return settings.channels, settings.bindings, settings.solo, settings.auto_pedal
 
     def move(
         self,
@@ -85,6 +85,7 @@ class Piece:
         console = self._session.console
         if stops and not self.covered_stops:
             self.covered_stops = console.registration.snapshot()
+            console.registration.transposition = 0  # A recording has its own.
         if boxes and not self.covered_boxes:
             self.covered_boxes = dict(enumerate(console.swell))
         self._has_borrowed = True

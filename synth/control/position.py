@@ -49,6 +49,7 @@ def note(session: "Session") -> None:
     if combinations.has_chosen:  # Else the list that `open` was left with stays.
         left.service = combinations.service.name if combinations.service else None
         left.step = session.console.registration.place
+        left.step_transpose = session.own_registration().transposition
     session.memory.position.content = left
 
 
@@ -79,6 +80,8 @@ def resume(session: "Session") -> None:
             console.registration.set_crescendo(left.crescendo)
     _resume_preset(session, left, left.preset) if left.preset else session.settings.lay()
     session.combinations.resume(left.service, left.step)
+    if session.combinations.service:
+        session.combinations.transpose(left.step_transpose)
 
 
 def _resume_preset(session: "Session", left: Position, name: str) -> None:

@@ -19,7 +19,7 @@ from synth.instrument.instrument import Instrument, differences
 from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve, solo_division
 from synth.midi.arrangement import arrange
 from synth.midi.bars import Bars
-from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue
+from synth.midi.cues import Cue, FingerCue, KeyCue, MessageCue, StateCue, SwellCue
 from synth.midi.reading import Score, read_midi
 from synth.midi.shaping import AS_WRITTEN, Passage, Shape, reshape
 from synth.midi.solo import Solo
@@ -43,6 +43,8 @@ class Programme(NamedTuple):
     """In the file's own time, which `passages` relate to the programme's."""
     passages: tuple[Passage, ...] = ()
     title: str = ""
+    unwritten: frozenset[int] = frozenset()
+    """The divisions that the automatic pedal and melody may play for it."""
 
 
 def _usable(
@@ -153,7 +155,7 @@ def _arranged(
     again = partial(_arranged, score, name, stoplist, pinned, tracks)
     organ, console = stoplist.organ, Console(stoplist, noises=False)
     console.registration.draw_only(drawn_knobs(console, preset))
-    console.transpose = preset.transpose
+    console.transpose, console.fold_keys = preset.transpose, preset.fold_keys
     channels = mapped_channels(console, preset)
     arrangement = arrange(
         score,
@@ -161,6 +163,7 @@ def _arranged(
         channels,
         tracks=tracks,
         bindings=preset.bindings,
+        auto_pedal=preset.auto_pedal,
         second_manual=None if preset.stops is None else _second_manual(console),
         solo=(solo := _solo(console, preset)),
     )
@@ -176,16 +179,21 @@ def _arranged(
     claimed = any(stoplist.box_owners[box] in played | pedalled for box in stoplist.main_box())
     cues = [
         _usable(cue, console, pinned, unknown) if isinstance(cue, StateCue) else cue
-        for cue in merge(recalled, arrangement.cues, key=lambda cue: cue.time_s)
+        for cue in merge(
+            recalled, arrangement.fingers, arrangement.cues, key=lambda cue: cue.time_s
+        )
         if not (isinstance(cue, SwellCue) and claimed and not stoplist.boxes_of(cue.division))
     ]
     if unknown:
         remarks.append(f"{name} names what this organ lacks: {', '.join(sorted(unknown)[:20])}.")
 
+    programme = Programme(
+        cues, arrangement.length_s, remarks, rearranged=again, unwritten=arrangement.unwritten
+    )
     if any(b.action not in ("keys", "swell") for b in preset.bindings) and any(
         isinstance(cue, MessageCue) for cue in cues
     ):  # The file may draw stops, so there is no telling what will be silent.
-        return Programme(cues, arrangement.length_s, remarks, rearranged=again)
+        return programme
     roaming: set[int] = set()
     if not any(isinstance(cue, StateCue) and "stops" in cue.changes for cue in cues):
         roaming = played - {*channels.values(), *(tracks or {}).values()}
@@ -193,7 +201,7 @@ def _arranged(
             if (other := console.speaking_division(division)) != division:
                 silent, speaking = organ.divisions[division].name, organ.divisions[other].name
                 remarks.append(f"Nothing is drawn on {silent}, so its part goes to {speaking}.")
-    programme = Programme(cues, arrangement.length_s, remarks, frozenset(roaming), again)
+    programme = programme._replace(roaming=frozenset(roaming))
     return programme._replace(remarks=[*remarks, *_unplayable(programme, console)])
 
 
@@ -235,7 +243,7 @@ def perform(instrument: Instrument, programme: Programme, cue: Cue, frame: int) 
 
 
 def move_console(
-    instrument: Instrument, programme: Programme, cue: KeyCue | SwellCue | MessageCue
+    instrument: Instrument, programme: Programme, cue: KeyCue | FingerCue | SwellCue | MessageCue
 ) -> None:
     """Move what a cue moves. It sounds at the instrument's next `follow`."""
     console = instrument.console
@@ -244,7 +252,10 @@ def move_console(
     elif isinstance(cue, SwellCue):
         boxes = console.stoplist.boxes_of(cue.division) or console.stoplist.main_box()
         console.move_swell(boxes, cue.position)
+    elif isinstance(cue, FingerCue):
+        console.keyboards.finger(PLAYER, (cue.division, cue.key), cue.is_down)
     elif cue.velocity:
+        console.accompanist.allowed[PLAYER] = programme.unwritten
         key = _seat(programme, console, cue.division), cue.key
         console.keyboards.press(PLAYER, (cue.division, cue.key), [key], cue.velocity)
     else:

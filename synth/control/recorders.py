@@ -3,30 +3,23 @@
 import contextlib
 import threading
 import time
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from synth.audio.writing import FLAC_CHANNELS, open_sound_file, sound_format
 from synth.console.keyboards import Key
+from synth.control.performance import Performance
 from synth.control.stream import Stream
 from synth.engine.callback import TAPE_FRAMES
 from synth.errors import Notify, WindchestError
 from synth.files.inputs import Identity, identity
 from synth.files.writing import free_name, real_path
 from synth.instrument.instrument import Instrument
-from synth.midi.cues import Cue, KeyCue, StateCue
 from synth.midi.writing import write_performance
-from synth.organ.temperament_names import is_scala_path
-from synth.preset.model import Voicing
-from synth.preset.schema import plain, to_mapping
 from synth.supervision import report_fault
 
 MIDI_SUFFIXES = (".mid", ".midi")
 DRAIN_S = 0.1
 SAVE_MIDI_S = 2.0
-VOICED_KEYS_A_SECOND = 200
 
 
 def check_recording(path: Path, bits: int, channels: int) -> None:
@@ -121,63 +114,25 @@ class MidiRecorder(Recorder):
 
     def __init__(self, path: Path, instrument: Instrument, frame: int, notify: Notify) -> None:
         super().__init__(path, notify)
-        self._instrument, self._origin = instrument, frame
-        self._cues: list[Cue] = []
-        self._saved = 0
+        self._instrument, self._performance, self._saved = instrument, Performance(), 0
         self._written: Identity | None = identity(path)
-        self._seen: tuple[Any, ...] = ()
-        self._state: dict[str, Any] = {}
-        self._voicing: Mapping[str, Voicing] | None = None
-        self._draft = 0, 0.0
-        """The place of the last cue that revoiced, and until when another may replace it."""
         self._interval_s = SAVE_MIDI_S
+        self._performance.begin_at(frame / instrument.rate)
         self.note(frame, list(instrument.console.keyboards.held.items()))
         self._thread.start()
 
     def note(self, frame: int, keys: list[tuple[Key, int]]) -> None:
-        """Call after each change at the console, with the keys that moved."""
-        instrument, console = self._instrument, self._instrument.console
-        time_s = max(
-            (frame - self._origin) / instrument.rate, self._cues[-1].time_s if self._cues else 0
-        )
-        seen = instrument.settings, console.registration.engaged, tuple(console.swell)
-        if seen != self._seen:
-            self._seen = seen
-            state = to_mapping(replace(instrument.preset, voicing={}))
-            del state["voicing"]  # It may be too large to go through at each move of a shoe.
-            state["stops"] = list(console.registration.names(with_crescendo=True))
-            if is_scala_path(state["temperament"]):
-                state["temperament_cents"] = list(instrument.temperament)
-            changes = {
-                k: v for k, v in state.items() if k not in self._state or self._state[k] != v
-            }
-            self._state = state
-            self._cues.append(StateCue(time_s, changes | self._revoicing(time_s)))
-        self._cues += [KeyCue(time_s, *key, velocity) for key, velocity in keys]
-
-    def _revoicing(self, time_s: float) -> dict[str, Any]:
-        """Each cue holds every key, so all the steps of a drag would make the file too large."""
-        before, self._voicing = self._voicing, self._instrument.settings.voicing
-        if before is self._voicing or before == self._voicing:
-            return {}
-        place, until_s = self._draft
-        if time_s < until_s and isinstance(draft := self._cues[place], StateCue):
-            others = {key: value for key, value in draft.changes.items() if key != "voicing"}
-            self._cues[place] = StateCue(draft.time_s, others)
-        elif before is not None:
-            keys = sum(len(own.keys) for own in self._voicing.values())
-            until_s = time_s + keys / VOICED_KEYS_A_SECOND
-        self._draft = len(self._cues), until_s
-        return {"voicing": plain(self._voicing)}
+        """Call this after each change at the console, with the keys that moved."""
+        self._performance.note(self._instrument, frame / self._instrument.rate, keys)
 
     def _save(self) -> None:
-        if len(self._cues) > self._saved:
-            began_s, cues = time.perf_counter(), list(self._cues)
+        if (count := self._performance.count) > self._saved:
+            began_s, cues = time.perf_counter(), self._performance.cues()
             if identity(self.path) not in (None, self._written):  # Another program has the name.
                 self.path = free_name(self.path, "earlier")
                 self._notify(f"The recording goes on in {self.path}")
             write_performance(self.path, self._instrument.organ, cues)
             self._written = identity(self.path)
-            self._saved = len(cues)
+            self._saved = count
             # The whole file is written each time, so a long one is saved less often.
             self._interval_s = max(SAVE_MIDI_S, 50 * (time.perf_counter() - began_s))

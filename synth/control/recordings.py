@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from synth.console.keyboards import Key
+from synth.control.performance import LONGEST_PAUSE_S, Performance
 from synth.control.recorders import (
     MIDI_SUFFIXES,
     MidiRecorder,
@@ -66,11 +67,16 @@ class Recordings:
     def __init__(self, session: "Session") -> None:
         self._session = session
         self.running: list[Recorder] = []
+        identity = session.console.organ.identity
+        self.last_hour = session.live.last_hours.setdefault(identity, Performance(3600))
+        self.last_hour.begin_at(-LONGEST_PAUSE_S)
         self._moved_keys: list[tuple[Key, int]] = []
         session.console.on_key = lambda *moved: self._moved_keys.append(moved)
 
     def note(self, frame: int) -> None:
         """Tell the MIDI recordings what has moved. For any holder of the lock."""
+        instrument = self._session.instrument
+        self.last_hour.note(instrument, frame / instrument.rate, self._moved_keys)
         for recorder in self.running:
             if isinstance(recorder, MidiRecorder) and not recorder.failed:
                 recorder.note(frame, self._moved_keys)
@@ -110,9 +116,10 @@ class Recordings:
         session = self._session
         with session.playing() as console:
             # A file ends with its last event, which would cut off a chord that is still held.
-            self._moved_keys += [(key, 0) for key in console.keyboards.held]
-            session.follow(session.frame_now())
             recorders, self.running = self.running, []
+            for recorder in recorders:
+                if isinstance(recorder, MidiRecorder):
+                    recorder.note(session.frame_now(), [(key, 0) for key in console.keyboards.held])
         for recorder in recorders:
             recorder.stop()
             if not recorder.failed:

@@ -29,6 +29,7 @@ SAVE_GROUPS = {
         "swell": ("swell",),
         "pistons": ("pistons", "crescendo"),
         "loudspeakers": ("outputs",),
+        "keyboard": (),
     }.items()
 }
 """What a preset gains if the player asks, besides the registration and what it names already."""

@@ -12,6 +12,7 @@ from synth.console.registration import Registration, Snapshot
 from synth.control import position
 from synth.control.combinations import Combinations
 from synth.control.learned import Learned
+from synth.control.metronome import Metronome
 from synth.control.options import Start
 from synth.control.piece import Piece
 from synth.control.presets import Presets
@@ -19,6 +20,7 @@ from synth.control.programme import Programme
 from synth.control.recordings import Recordings
 from synth.control.settings import Settings
 from synth.control.stream import Stream
+from synth.control.timer import Timer
 from synth.errors import WindchestError
 from synth.instrument.instrument import Instrument
 from synth.memory.history import Stores
@@ -59,6 +61,8 @@ class Session:
         self.presets = Presets(self)
         self.combinations = Combinations(self)
         self.learned = Learned(self)
+        self.metronome = Metronome(self)
+        self._timer = Timer(self)
 
     # Any thread.
 
@@ -72,6 +76,8 @@ class Session:
         self.settings.end_balance_with_its_stops(frame)
         self.instrument.follow(frame)
         self.recordings.note(frame)
+        if self.instrument.due_frame is not None:
+            self._timer.wake()
 
     @contextmanager
     def playing(self) -> Iterator[Console]:
@@ -115,7 +121,10 @@ class Session:
             self.console.registration.draw_only(stops)
             self.console.mixer.switch_on_noises()
         if self.piece and self.piece.covered_stops:
-            self.piece.covered_stops = self.console.registration.snapshot()
+            own = self.piece.covered_stops.transposition
+            self.piece.covered_stops = self.console.registration.snapshot()._replace(
+                transposition=own
+            )
 
     def begin(self, start: Start | None) -> None:
         """Bring back what was learned, set and adjusted; and with no `start`, what was drawn."""
@@ -157,7 +166,7 @@ class Session:
             mapping.controls.lit["record", ""] = bool(self.recordings.running)
         while mapping.controls.refusals:
             self.notify(mapping.controls.refusals.popleft())
-        parts = self.learned, self.presets, self.piece
+        parts = self.learned, self.presets, self.piece, self.metronome
         for chore in (self.take_note, *(part.tend for part in parts if part)):
             with guarded("the control thread"):
                 try:
@@ -171,3 +180,6 @@ class Session:
             with guarded("closing the organ"):
                 step()
         position.note(self)
+        with self.playing() as console:
+            console.keyboards.forget(lambda player: True)  # For the last hour's sake.
+        self._timer.close()

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 REMEMBERED = (*PARAMETERS, "voicing", "perspectives")
 """With the organ. Its pistons are in its levels, and the loudspeakers are the computer's."""
+WITH_ONE_KEYBOARD = {"auto_pedal": True, "fold_keys": True}
+"""What every organ begins with, once the player has said that there is one keyboard."""
 Move = Callable[[], None]
 
 
@@ -64,6 +66,9 @@ class Settings:
                 self._session.notify(f"{whose} is not used: {fault}")
         return layer_of(self._console, usable), unusable
 
+    def _usual(self) -> dict[str, Any]:
+        return WITH_ONE_KEYBOARD if self._session.live.keyboard.content.one_keyboard else {}
+
     def _sources(self) -> tuple[Any, ...]:
         session = self._session
         pistons = session.memory.levels[session.combinations.level].pistons
@@ -77,7 +82,10 @@ class Settings:
         `alongside` moves the console in the same frame; `always` are applied even if unchanged.
         """
         settings, outputs, pistons = self._stored = self._sources()
-        own = {name: value for name, value in settings.items() if name in REMEMBERED}
+        own = self._usual() | {
+            name: value for name, value in settings.items() if name in REMEMBERED
+        }
+        self._session.instrument.mapping.has_one_keyboard = bool(self._usual())
         memory, self._unusable = self.usable(own, "A remembered setting")
         memory = {**memory, **layer_of(self._console, {"outputs": outputs, "pistons": pistons})}
         options = self.usable(self._session.live.options.settings, "An option")[0]
@@ -167,7 +175,7 @@ class Settings:
         kept = {name: own for name, own in layers.memory.items() if name in REMEMBERED}
         for name, own in self._unusable.items():
             kept[name] = {**own, **kept.get(name, {})} if name in TABLES else own
-        session.memory.content.settings = values_of(without_defaults(kept))
+        session.memory.content.settings = values_of(without_defaults(kept, self._usual()))
         if "outputs" in names:
             self._store_outputs(before.memory.get("outputs", {}), layers.memory["outputs"])
         self._stored = self._sources()

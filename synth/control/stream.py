@@ -122,6 +122,15 @@ class Stream:
         # While the device stalls, the clock runs on; notes must not be left in the far future.
         return min(frame, now + delay + max(4 * self.block, self.rate // 20))
 
+    def set_metronome(self, beat_s: float, beats: int, peak: float) -> None:
+        """Have a device click at this pace, or with 0 not at all."""
+        fill(self._record, beats=beats, click_peak=peak, beat_s=beat_s)
+
+    def count_in(self, wait_s: float, *, beat: int) -> None:
+        """Make the metronome's next click come after this wait, as this beat from 0."""
+        fill(self._record, first_wait_s=wait_s, first_beat=beat)
+        self._record["counts"] += 1
+
     def run_without_device(self) -> None:
         """Do one callback's work on this thread, and let the sound go only to the tape."""
         Outlet(self, self.rate, 2).take(self.block)

@@ -17,6 +17,7 @@ OUTPUT_UNDERFLOW = 4
 OVERLOAD = 0.75
 SAFE_LOAD = 0.6
 LEAST_SLIP_S = 0.002
+CLICK_S, CLICK_HZ, BAR_HZ = 0.04, 1320.0, 1980.0
 
 STREAM = layout(
     taped="i8",  # First, as it is published by its address.
@@ -41,6 +42,19 @@ STREAM = layout(
     worst_s="f8",
     peak="f8",
     timings=("i8", TIMING_BINS),
+    # The metronome. The host sets the first six, and changes `counts` to have the next two taken.
+    beat_s="f8",  # 0 while it is off.
+    beats="i8",
+    click_peak="f8",
+    counts="i8",
+    first_wait_s="f8",
+    first_beat="i8",
+    counts_taken="i8",
+    wait_s="f8",
+    beat="i8",
+    click_left_s="f8",
+    click_hz="f8",
+    click_gain="f8",
 )
 # One opening of one device. The engine renders to the tape, and an outlet reads from there.
 OUTLET = layout(
@@ -204,11 +218,35 @@ def _read_tape(stream: Record, outlet: Record, out: int, frames: int, width: int
 
 
 @compiled
-def _finish(outlet: Record, out: int, frames: int) -> None:
+def _click(stream: Record, outlet: Record, out: int, frames: int) -> None:
+    """Add the metronome to the first two channels. A click that has begun always dies away."""
+    if stream.counts != stream.counts_taken:
+        stream.counts_taken = stream.counts
+        stream.wait_s, stream.beat = stream.first_wait_s, stream.first_beat
+    beat_s, step_s = stream.beat_s, 1 / outlet.rate
+    for n in range(frames if beat_s or stream.click_left_s > 0 else 0):
+        if beat_s and stream.wait_s <= 0:
+            begins_bar = stream.beats > 1 and stream.beat % stream.beats == 0
+            stream.click_hz = BAR_HZ if begins_bar else CLICK_HZ
+            stream.click_gain = stream.click_peak * (1.0 if begins_bar else 0.6)
+            stream.wait_s, stream.click_left_s = max(stream.wait_s, -step_s) + beat_s, CLICK_S
+            stream.beat += 1
+        stream.wait_s -= step_s
+        if stream.click_left_s > 0:
+            age_s, left = CLICK_S - stream.click_left_s, stream.click_left_s / CLICK_S
+            sample = stream.click_gain * left**3 * math.sin(2 * math.pi * stream.click_hz * age_s)
+            for channel in range(min(outlet.channels, 2)):
+                floats(out, channel)[outlet.channels * n] += f32(sample)
+            stream.click_left_s -= step_s
+
+
+@compiled
+def _finish(stream: Record, outlet: Record, out: int, frames: int) -> None:
     """What only the device gets, and no recording."""
     channels = outlet.channels
     if outlet.folds:
         limit(outlet.limiter, float(outlet.rate), out, channels, frames)
+    _click(stream, outlet, out, frames)
     for channel in range(channels):
         left = outlet.tone_left[channel]
         if left:
@@ -243,7 +281,7 @@ def serve(outlet_address: int, out: int, frames: int, underflow: bool) -> None:
     width = stream.width
     peak = _tape_until(stream, address, end, width)
     _read_tape(stream, outlet, out, frames, width)
-    _finish(outlet, out, frames)
+    _finish(stream, outlet, out, frames)
     stream.peak = max(peak, stream.peak * math.exp(-2 * period_s))
     stream.block = int(period_s * stream.rate + 0.5)
     stream.calls += 1

@@ -30,6 +30,7 @@ def chunks(
 
     for cue in programme.cues:
         frame = round(cue.time_s * rate)
+        instrument.follow_until(frame)
         while engine.frame + CHUNK <= frame:
             yield rendered()
         perform(instrument, programme, cue, frame)

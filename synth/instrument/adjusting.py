@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from synth.console.midi.controls import Request
+from synth.console.midi.roles import MANUALS
 from synth.console.midi.routes import STEPS
 from synth.instrument.room import ROOM_NAMES
 from synth.organ.names import fold
@@ -29,6 +30,12 @@ def adjustment(now: Preset, request: Request) -> dict[str, Any]:
         by_dial = round(40 * math.log10(max(position, 1) / 127), 1)
         gain_db = now.gain_db + step if step else int(target) if target else by_dial
         return {"gain_db": PARAMETERS["gain_db"].nearest(gain_db)}
+    if action in ("auto_pedal", "fold_keys"):
+        return {action: not getattr(now, action)}
+    if action == "melody":
+        return {"melody": None if now.melody else target or MANUALS[1]}
+    if action == "split":
+        return {"split_key": position or None}
     if action == "setting":
         row, (low, high) = PARAMETERS[target], PARAMETERS[target].travel
         steps = round((high - low) * position / 127 / row.step)

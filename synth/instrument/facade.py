@@ -125,6 +125,7 @@ class Synth:
         self._rest_before(end)
 
     def _rest_before(self, end: int) -> None:
+        self._instrument.follow_until(end)
         console = self._instrument.console
         if self._rest_frame < end and console.is_played and not console.keyboards.held:
             console.is_played = False

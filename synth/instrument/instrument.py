@@ -1,5 +1,6 @@
 """An organ put together: console, bank and engine. Every host plays one of these."""
 
+import math
 import threading
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, replace
@@ -23,6 +24,7 @@ from synth.engine.wiring import Wiring
 from synth.errors import WindchestError
 from synth.instrument.action import Action
 from synth.instrument.adjusting import adjustment
+from synth.instrument.one_keyboard import arrange_keyboard
 from synth.instrument.outputs import outputs_for
 from synth.instrument.regulating import regulate
 from synth.instrument.room import RoomChoice
@@ -161,6 +163,7 @@ class Instrument:
         """Silence, with every key up and the settings as they stand. Not while rendering."""
         self.console.keyboards.forget(lambda player: True)
         self.console.blowing, self.console.is_played = True, False
+        self.console.accompanist.engage(pedal=False, melody=None)  # Its clock starts again.
         from_files = {"temperament", "reverb", "reverb_decay_s"}  # They may be gone by now.
         change = self.prepare(self.settings, {"outputs", "voicing", *PARAMETERS} - from_files)
         self._start(replace(change, room=self._room.emptied()))
@@ -242,6 +245,7 @@ class Instrument:
         preset = self.settings = replace(self.settings, **values)
         self.set_console(change)
         self.console.transpose = preset.transpose
+        arrange_keyboard(self.console, preset)
         if change.temperament is not None:
             self.temperament = change.temperament
         if change.temperament is not None or "pitch" in change.fields:
@@ -279,6 +283,17 @@ class Instrument:
             self.mapping.channels = change.channels
         if change.routes is not None:
             self.mapping.routes = change.routes
+
+    @property
+    def due_frame(self) -> int | None:
+        """When to `follow` again though nothing moves, as the console is waiting for a chord."""
+        due_s = self.console.accompanist.due_s
+        return None if due_s == math.inf else math.ceil(due_s * self.rate)
+
+    def follow_until(self, end: int) -> None:
+        """Do what falls due before the frame `end`. Call it before moving anything there."""
+        while (due := self.due_frame) is not None and due < end:
+            self.follow(due)
 
     def follow(self, frame: int) -> None:
         """Make the sound follow the console from `frame` on, or from the last such frame."""

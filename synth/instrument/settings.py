@@ -16,6 +16,7 @@ from synth.console.stoplist import Drawable
 from synth.console.voicing import by_knob, check_keys
 from synth.engine.routing import Routing
 from synth.errors import WindchestError
+from synth.instrument.one_keyboard import DIVISIONS, division_in
 from synth.instrument.room import RoomChoice, find_room
 from synth.organ.names import fold, suggestion
 from synth.organ.roles import find_division
@@ -164,6 +165,8 @@ def resolve(console: Console, preset: Preset, fields: Collection[str]) -> Change
         return make(console, preset) if any(source in fields for source in sources) else None
 
     part(solo_division, "solo")  # Only a file's arrangement uses it, but a slip shows now.
+    for name in set(DIVISIONS).intersection(fields):
+        division_in(console, preset, name)
     return Change(
         preset,
         frozenset(fields),

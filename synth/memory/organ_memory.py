@@ -14,7 +14,7 @@ from synth.memory.fields import Bindings, Settings, Verbatim
 from synth.memory.first_release import read_learned
 from synth.memory.levels import LEVELS, Level, Levels
 from synth.memory.recognising import Likeness, find_home, likeness_of
-from synth.memory.services import Service
+from synth.memory.services import Semitones, Service
 from synth.memory.store import Data, Store
 from synth.organ.model import Organ
 from synth.organ.names import fold, suggestion
@@ -50,6 +50,7 @@ class Position:
     level: Annotated[int, whole_in(*LEVELS)] = 1
     service: str | None = None
     step: Annotated[int, whole_in(0, MAX_ITEMS)] = 0
+    step_transpose: Semitones = 0
 
 
 class OrganMemory(Store[OrganContent]):

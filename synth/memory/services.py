@@ -1,16 +1,21 @@
 """Service lists: the registrations of a service or a recital, in the order that they are needed."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 from synth.errors import WindchestError
 from synth.preset.model import Names
-from synth.preset.values import MAX_ITEMS
+from synth.preset.values import MAX_ITEMS, whole_in
+
+Semitones = Annotated[int, whole_in(-12, 12)]
 
 
 @dataclass(frozen=True)
 class Step:
     label: str = ""
     stops: Names = ()
+    transpose: Semitones = 0
+    """Added to the transposer's."""
 
 
 @dataclass(frozen=True)

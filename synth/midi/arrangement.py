@@ -8,7 +8,16 @@ from operator import itemgetter
 from synth.errors import WindchestError
 from synth.midi import sysex
 from synth.midi.bound import take_bound
-from synth.midi.cues import CouplerCue, Cue, KeyCue, MessageCue, SectionCue, StateCue, SwellCue
+from synth.midi.cues import (
+    CouplerCue,
+    Cue,
+    FingerCue,
+    KeyCue,
+    MessageCue,
+    SectionCue,
+    StateCue,
+    SwellCue,
+)
 from synth.midi.divisions import choose_divisions
 from synth.midi.grandorgue import read_performance
 from synth.midi.notes import Note, Notes
@@ -38,6 +47,9 @@ class Arrangement:
     """The score's own, and what could not be arranged."""
     moves: Sequence[SectionCue | CouplerCue] = ()
     """The drawstops and boxes of another program's recording."""
+    fingers: Sequence[FingerCue] = ()
+    unwritten: frozenset[int] = frozenset()
+    """The divisions that have no part. A recording leaves none."""
 
 
 def arrange(
@@ -49,6 +61,7 @@ def arrange(
     bindings: Sequence[Binding] = (),
     second_manual: int | None = None,
     solo: Solo | None = None,
+    auto_pedal: bool = False,
 ) -> Arrangement:
     """Share `score` among the divisions.
 
@@ -67,7 +80,7 @@ def arrange(
 
     parts, drums = _parts(score, played.notes, settled)
     free = [part for part in parts if part.track not in recorded]
-    parts += choose_divisions(free, organ, second_manual, solo)
+    parts += choose_divisions(free, organ, second_manual, solo, auto_pedal=auto_pedal)
 
     states, warnings = _states(score)
     ordered = [*states, *_swells(score, played, parts, organ, settled)]
@@ -103,6 +116,9 @@ def arrange(
         choices=_choices(parts + drums, organ, numbered, by_track=bool(fixed)),
         warnings=(*score.warnings, *warnings),
         moves=performance.moves,
+        fingers=sorted(_fingers(parts), key=lambda cue: (cue.time_s, cue.is_down)),
+        unwritten=frozenset(() if recorded else range(len(organ.divisions)))
+        - {part.division for part in parts},
     )
 
 
@@ -224,6 +240,16 @@ def _keys(parts: list[Part], organ: Organ) -> Iterator[_Ordered]:
                 yield KeyCue(note.start_s, division, key, note.velocity), note.start_order
             last = note if note.end_s > last.end_s else last
         yield KeyCue(last.end_s, division, key, 0), last.end_order
+
+
+def _fingers(parts: list[Part]) -> Iterator[FingerCue]:
+    """Tell what the fingers do in the parts that use the sustain pedal."""
+    for part in parts:
+        if part.division is not None and any(note.lifted_s for note in part.notes):
+            for note in part.notes:
+                yield FingerCue(note.start_s, part.division, note.key + part.shift, True)
+                if note.lifted_s:
+                    yield FingerCue(note.lifted_s, part.division, note.key + part.shift, False)
 
 
 def _choices(

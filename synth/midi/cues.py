@@ -17,6 +17,15 @@ class KeyCue(NamedTuple):
         return self.velocity > 0
 
 
+class FingerCue(NamedTuple):
+    """A finger leaves a key that the sustain pedal keeps down, or strikes it again."""
+
+    time_s: float
+    division: int
+    key: int
+    is_down: bool
+
+
 class SwellCue(NamedTuple):
     """A division's swell pedal moves."""
 
@@ -62,4 +71,4 @@ class CouplerCue(NamedTuple):
     value: int
 
 
-Cue = KeyCue | SwellCue | StateCue | MessageCue
+Cue = KeyCue | FingerCue | SwellCue | StateCue | MessageCue

@@ -18,7 +18,12 @@ _DOUBLINGS = {
 
 
 def choose_divisions(
-    parts: list[Part], organ: Organ, second_manual: int | None = None, solo: Solo | None = None
+    parts: list[Part],
+    organ: Organ,
+    second_manual: int | None = None,
+    solo: Solo | None = None,
+    *,
+    auto_pedal: bool = False,
 ) -> list[Part]:
     """Set each part's division and shift, or leave it out with a remark. Give any new part.
 
@@ -44,7 +49,7 @@ def choose_divisions(
         if part.division is None:
             part.division = main
     if pedal not in (None, main) and not feet and not any(part.is_settled for part in parts):
-        _lend_bass(parts, organ)
+        _lend_bass(parts, organ, auto_pedal)
     if not solo:
         return []
     # With no pedal, the feet's part is part of the accompaniment.
@@ -150,7 +155,7 @@ def _lift_low_pedal(part: Part, organ: Organ) -> None:
         part.shift, part.remark = 12, "an octave up"
 
 
-def _lend_bass(parts: list[Part], organ: Organ) -> None:
+def _lend_bass(parts: list[Part], organ: Organ, auto_pedal: bool) -> None:
     """With no pedal part, the pedal takes what the manual cannot reach, or a hymn's bass."""
     pedal = organ.divisions[pedal_division(organ) or 0]
     for part in parts:
@@ -160,7 +165,7 @@ def _lend_bass(parts: list[Part], organ: Organ) -> None:
             part.notes = [n for n in part.notes if n.key >= floor or n.key + 12 not in pedal.keys]
             part.lent_to_pedal = [(note, note.key + 12) for note in low]
             part.remark = f"its notes below the manual on {pedal.name}, an octave up"
-    if any(part.lent_to_pedal or part.role for part in parts):
+    if auto_pedal or any(part.lent_to_pedal or part.role for part in parts):
         return
     bass = {id(note) for note in hymn_bass([n for p in parts for n in p.notes], pedal.keys)}
     for part in parts:

@@ -31,6 +31,8 @@ class Note:
     end_order: int
     kind: Kind
     program: int
+    lifted_s: float | None = None
+    """When its finger came up, if the sustain pedal then held it."""
 
 
 class Expression(NamedTuple):
@@ -158,6 +160,7 @@ class Notes:
 
 def _release(channel: _Channel, note: Note, time_s: float, order: int) -> None:
     if channel.is_sustained:
+        note.lifted_s = time_s
         channel.sustained.append(note)
     else:
         note.end_s, note.end_order = time_s, order

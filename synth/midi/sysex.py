@@ -6,7 +6,7 @@ from typing import Any
 
 from synth.organ.scala import MAX_OFFSET_CENTS
 from synth.preset import values as check
-from synth.preset.model import PARAMETERS
+from synth.preset.model import RECORDED
 from synth.preset.paths import names_a_file
 from synth.preset.schema import PresetError, from_mapping
 
@@ -18,7 +18,7 @@ END = b"\xf7"
 
 _MAX_STATE_BYTES = 1 << 20
 _STATE_KEYS = frozenset(
-    {*PARAMETERS, "stops", "swell", "perspectives", "voicing", "temperament_cents"}
+    {*RECORDED, "stops", "swell", "perspectives", "voicing", "temperament_cents"}
 )
 
 

@@ -14,6 +14,14 @@ def note_name(key: int) -> str:
     return f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}"
 
 
+def key_named(name: str) -> int | None:
+    """Read a name such as C4, F#3 or B♭2, where C4 is middle C."""
+    if not (parts := re.fullmatch(r"([a-g])([#♯]|[b♭])?(-1|\d)", name.strip().lower())):
+        return None
+    accidental = 0 if not parts[2] else 1 if parts[2] in "#♯" else -1
+    return _NOTE_NAMES.index(parts[1].upper()) + accidental + 12 * (int(parts[3]) + 1)
+
+
 def fold(name: str) -> str:
     """Reduce a name to what matters: not its case, accents, blanks, hyphens or apostrophes."""
     spaced = _FRACTIONS.sub(r" \1", name.replace("´", ""))

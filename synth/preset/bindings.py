@@ -12,7 +12,7 @@ from synth.preset.values import Name, PresetError, Where, whole_in
 Action = Literal[
     "keys", "stop", "piston", "swell", "crescendo", "cancel", "set", "next", "previous",
     "transpose", "gain", "temperament", "level", "preset", "keyboard", "panic", "record",
-    "setting",
+    "setting", "auto_pedal", "melody", "fold_keys", "split", "metronome", "tap", "keep",
 ]  # fmt: skip
 MessageKind = Literal["note", "control", "program", "nrpn", "rpn", "sysex"]
 MAX_SYSEX_BYTES = 1024

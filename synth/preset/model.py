@@ -7,7 +7,7 @@ table: presets, memories, recordings, JSON, MIDI and the page's controls all fol
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Final, Literal, get_args, get_type_hints
+from typing import Annotated, Literal, get_args, get_type_hints
 
 from synth.errors import WindchestError
 from synth.organ.temperament_names import canonical_temperament
@@ -15,12 +15,12 @@ from synth.organ.timbres import Ensemble
 from synth.preset import values as check
 from synth.preset.bindings import Binding, DataByte
 from synth.preset.outputs import OutputTable
+from synth.preset.parameters import OFF as OFF
 from synth.preset.parameters import Parameter
 from synth.preset.values import Name, PresetError, Where, number_in
 
 LEVEL_DB, CENTS = (-60, 20), (-100, 100)
 Names = Annotated[tuple[Name, ...], '["Principal 8\'", "Octave 4\'"]']
-OFF: Final = "off"
 Level = float | Literal["off"]
 """In the mixer, in dB."""
 _KEY_NUMBERS = frozenset(map(str, range(128)))
@@ -127,6 +127,22 @@ class Preset:
     tail_limit_s: Annotated[float | None, Parameter(
         "Longest tail", "room", 0.2, 10, "s", step=0.1, when_on=1.5,
         note="Shortens the echo that was recorded with the pipes.")] = None
+    auto_pedal: Annotated[bool, Parameter(
+        "Automatic pedal", "keyboard", type="switch", needs="pedal",
+        note="The lowest voice also plays the pedal.")] = False
+    melody: Annotated[str | None, Parameter(
+        "Melody", "keyboard", type="division", needs="manuals",
+        note="The highest voice also plays this division.")] = None
+    fold_keys: Annotated[bool, Parameter(
+        "Every key sounds", "keyboard", type="switch",
+        note="Keys beyond the organ's compass sound an octave or two nearer.")] = False
+    split_key: Annotated[int | None, Parameter(
+        "Split", "keyboard", 1, 127, type="key",
+        note="The keys below this one play another division.")] = None
+    split_division: Annotated[str | None, Parameter(
+        "Left of the split", "keyboard", type="division", needs="split")] = None
+    split_octaves: Annotated[int, Parameter(
+        "Left hand's octave", "keyboard", -2, 2, "octaves", type="whole", needs="split")] = 0
     # fmt: on
     crescendo: Annotated[tuple[Names, ...], '[["Gedackt 8\'"], ["Principal 8\'"]]'] = ()
     """The stops that each step of the crescendo pedal adds to those of the steps before."""
@@ -154,6 +170,8 @@ PARAMETERS: dict[str, Parameter] = {
     for row in get_args(hint)
     if isinstance(row, Parameter)
 }
+RECORDED = [name for name, row in PARAMETERS.items() if row.group != "keyboard"]
+"""A recording has the keys that the others pressed."""
 DEFAULTS = vars(Preset())
 PURPOSE = ("solo", "ensemble")
 """What is said of a preset's own stops, and of no others."""

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Final, Literal, NamedTuple
 
+from synth.organ.names import key_named
 from synth.preset import values as check
 from synth.preset.values import Where
 
-Need = Literal["box", "synthetic tremulant", "room", "built-in room"]
+OFF: Final = "off"
+Need = Literal["pedal", "manuals", "split", "box", "synthetic tremulant", "room", "built-in room"]
 
 
 class Group(NamedTuple):
@@ -21,6 +23,7 @@ GROUPS = {
     "tuning": Group("Tuning", "tuning"),
     "room": Group("Room", "room"),
     "wind": Group("Wind, swell and tremulant", "voicing"),
+    "keyboard": Group("One keyboard", "keyboard"),
 }
 
 
@@ -35,7 +38,7 @@ class Parameter:
     unit: str = ""
     _: KW_ONLY
     step: float = 1
-    type: Literal["number", "whole", "choice"] = "number"
+    type: Literal["number", "whole", "choice", "switch", "key", "division"] = "number"
     read_choice: Callable[[object, Where], str] | None = None
     """A choice may also be a file, so each has its own check."""
     slider: tuple[float, float] | None = None
@@ -49,7 +52,17 @@ class Parameter:
     def __call__(self, value: object, where: Where) -> Any:
         if self.read_choice:
             return self.read_choice(value, where)
-        if self.type == "whole":
+        if self.type == "switch":
+            return check.flag(value, where)
+        if self.type in ("key", "division") and (value is False or str(value).lower() in ("", OFF)):
+            return None
+        if self.type == "division":
+            return check.name(value, where)
+        if self.type == "key" and isinstance(value, str):
+            if (key := key_named(value)) is None:
+                raise check.wrong(value, where, 'Give a key such as "C4" or 60, or "off".')
+            value = key
+        if self.type in ("whole", "key"):
             return check.whole(value, where, int(self.low), int(self.high))
         return check.number(value, where, self.low, self.high)
 

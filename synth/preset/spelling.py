@@ -7,7 +7,7 @@ from typing import Any
 
 from synth.organ.names import fold
 from synth.organ.temperament_names import canonical_temperament
-from synth.preset.model import Preset
+from synth.preset.model import OFF, Preset
 from synth.preset.paths import names_a_file, portable, same_file
 from synth.preset.schema import from_mapping, to_mapping
 
@@ -27,6 +27,8 @@ def respelled(
     new: _Table = {}
     for key, value in to_mapping(preset).items():
         before = was.get(fold(key))
+        if value is None and key in said and key in ("melody", "split_key"):
+            value = OFF
         if value is None or (before is None and value == unsaid[key] and key not in said):
             continue
         if names_a_file(key, value):

@@ -9,7 +9,7 @@ from synth.memory.console_memory import ConsoleMemory
 from synth.resources import Resources
 from tests.jack import eventually
 from tests.making import write_pipe
-from tests.sessions import hear, said, start
+from tests.sessions import do, hear, said, start
 
 
 def own_files(home):
@@ -86,6 +86,7 @@ def test_a_file_that_is_damaged_while_the_organ_plays_is_written_again(own_home)
     session, type_ = start()
     type_("learn cancel")
     hear(session, "c009")
+    do(session, "learn", action=None)
     (own_home / "console.json").write_text("oops")
     eventually(lambda: "set aside" in said(session))
     assert len(start()[0].instrument.mapping.learned) == 1

@@ -16,6 +16,7 @@ from synth.errors import WindchestError
 from synth.preset.bindings import Action, Binding
 
 IGNORED = "ignored"
+SPLIT_WAIT_S = 15.0
 
 
 class Request(NamedTuple):
@@ -36,6 +37,8 @@ class Controls:
         """The lamps of those requests, as the host sets them."""
         self.shoes: dict[int, str] = {}
         """The device that last moved each swell box."""
+        self.split_asked_s: float | None = None
+        """While the next key is to be the split point, since when."""
         self._switches: dict[Hashable, Switch] = defaultdict(Switch)
         self._travels: dict[Binding, Shoe] = {}
         self._bouncing: dict[Hashable, tuple[Route, bool, float]] = {}
@@ -75,7 +78,7 @@ class Controls:
         self.settle()
         self.lamps.moved(binding, contact, signal, on)
         try:
-            self._push(route, signal)
+            self._push(route, signal, time_s)
         except WindchestError as error:
             self.refusals.append(str(error))
         return title
@@ -90,6 +93,19 @@ class Controls:
         for route, on, _ in map(self._bouncing.pop, still):
             self._console.registration.draw(dict.fromkeys(route.targets, on))
         return bool(still)
+
+    def await_split(self, time_s: float | None) -> None:
+        """Take the next key for the split point; with None, wait no longer."""
+        self.split_asked_s = time_s
+
+    def awaits_split(self, time_s: float) -> bool:
+        if self.split_asked_s is not None and time_s - self.split_asked_s > SPLIT_WAIT_S:
+            self.split_asked_s = None
+        return self.split_asked_s is not None
+
+    def split_at(self, note: int) -> None:
+        self.split_asked_s = None
+        self.requests.append(Request("split", "", max(note, 1)))
 
     def boxes_of(self, route: Route) -> list[int]:
         """The shoe of a division with no box moves the main one, unless another shoe does."""
@@ -111,7 +127,7 @@ class Controls:
         else:
             self.requests.append(Request(route.binding.action, route.name, position))
 
-    def _push(self, route: Route, signal: Signal) -> None:
+    def _push(self, route: Route, signal: Signal, time_s: float) -> None:
         action, registration = route.binding.action, self._console.registration
         if action == "stop":
             registration.toggle(route.targets)
@@ -125,6 +141,8 @@ class Controls:
             self._console.panic()
         elif action == "keyboard":
             self._seating.switch(*route.targets)
+        elif action == "split" and not self._console.split:
+            self.await_split(time_s if self.split_asked_s is None else None)
         elif action != "piston":
             self.requests.append(Request(action, route.name))
         elif not route.binding.target:
@@ -145,4 +163,11 @@ class Controls:
             home, *chosen = route.targets
             now = self._seating.played_by(home)
             return [now] == chosen if chosen else now != home
-        return self.lit.get((action, route.name))
+        console = self._console
+        switches = {
+            "auto_pedal": console.accompanist.plays(1),
+            "melody": console.accompanist.plays(-1),
+            "fold_keys": console.fold_keys,
+            "split": bool(console.split) or self.split_asked_s is not None,
+        }
+        return switches[action] if action in switches else self.lit.get((action, route.name))

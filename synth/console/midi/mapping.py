@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from synth.console.console import Console
 from synth.console.midi.contacts import Numbered
-from synth.console.midi.controls import IGNORED, Controls
+from synth.console.midi.controls import IGNORED, Controls, Request
 from synth.console.midi.guidance import Pupil
 from synth.console.midi.lamps import Outgoing
 from synth.console.midi.objections import Keyboard
@@ -23,7 +23,7 @@ from synth.errors import WindchestError
 from synth.organ.names import fold, note_name
 from synth.preset.bindings import Action, Binding
 
-EXPRESSION, SUSTAIN = 11, 64
+MODULATION, VOLUME, EXPRESSION, SUSTAIN = 1, 7, 11, 64
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
 SYSTEM_RESET = 0xFF
 MONITORED, MONITORED_BYTES = 60, 48
@@ -55,6 +55,8 @@ class MidiMapping:
         self._playing: set[Player] = set()
         """Those whose notes have been played as keys, other than during a lesson."""
         self.heard: deque[Heard] = deque(maxlen=MONITORED)
+        self.has_one_keyboard = False
+        """Then a device's modulation wheel is a swell pedal, and its volume slider the level."""
 
     def _rewire(self) -> None:
         self.seating.boards = self.teaching.board, self._presets
@@ -147,6 +149,7 @@ class MidiMapping:
     def tick(self, time_s: float) -> bool:
         """Call this now and then. True if a stop moved."""
         self.teaching.expire(time_s)
+        self.controls.awaits_split(time_s)
         return self.controls.settle(before_s=time_s - BOUNCE_S)
 
     def receive(self, data: Sequence[int], device: str = "", time_s: float = 0.0) -> None:
@@ -205,6 +208,9 @@ class MidiMapping:
             return f"{note_name(note)} up"
         if not self.teaching.lesson:
             self._playing.add(player)
+        if device and self.controls.awaits_split(time_s):
+            self.controls.split_at(note)
+            return f"split at {note_name(note)}"
         seats, roams = self.seating.seats(player, stands_in=device in self.stand_ins)
         keys = [
             (division, note + binding.shift)
@@ -219,7 +225,11 @@ class MidiMapping:
 
     def _control(self, signal: Signal, device: str) -> str:
         console, player = self._console, (device, signal.channel)
-        if signal.number == EXPRESSION:
+        is_spare = self.has_one_keyboard and bool(device)  # A file's messages have no device.
+        if signal.number == VOLUME and is_spare:
+            self.controls.requests.append(Request("gain", "", signal.value))
+            return f"level: {signal.value}"
+        if signal.number == EXPRESSION or (signal.number == MODULATION and is_spare):
             stoplist, mapped = console.stoplist, self.seating.mapped_divisions()
             seats, _ = self.seating.seats((self.stand_ins.get(device, device), signal.channel))
             boxes = [box for _, division in seats for box in stoplist.boxes_of(division)]

@@ -18,7 +18,7 @@ from synth.preset.model import PARAMETERS
 
 STEPS = {"up": 1, "next": 1, "down": -1, "previous": -1}
 """Targets that move a setting on from where it is."""
-DIALS = {name: row for name, row in PARAMETERS.items() if row.type != "choice"}
+DIALS = {name: row for name, row in PARAMETERS.items() if row.type in ("number", "whole")}
 """The settings that a dial or a pedal can move."""
 _NUMBERS = {"level": range(1, 1000)} | {
     action: range(int(DIALS[name].low), int(DIALS[name].high) + 1)
@@ -59,6 +59,8 @@ def route_for(console: Console, binding: Binding) -> Route:
         return Route(binding, stoplist.find_box(name) if name else stoplist.main_box(), name)
     if binding.action == "piston":
         return Route(binding, [], roles.piston_by_role(console, name) or name)
+    if binding.action == "melody" and name:
+        return Route(binding, [roles.find_keyboard(organ, name)], name)
     _check_setting(binding)
     return Route(binding, [], name)
 

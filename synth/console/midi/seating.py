@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from synth.console.console import Console
 from synth.console.midi.routes import Route, Switchboard
@@ -93,16 +94,26 @@ class Seating:
     def seats(
         self, player: Player, *, stands_in: bool = False
     ) -> tuple[list[tuple[Binding, int]], bool]:
-        """The divisions that it plays, and whether it follows the stops for want of its own."""
+        """Give the divisions that it plays, and whether it follows the stops, having none."""
+        homes, roams = self._homes(player, stands_in)
+        seats = [(binding, home if roams else self.played_by(home)) for binding, home in homes]
+        is_main = roams or [home for _, home in homes] == [self._console.main_manual]
+        if not (split := self._console.split) or not is_main or is_split(seats[0][0]):
+            return seats, roams
+        own, division = seats[0]
+        left = replace(own, highest=split.key - 1, shift=own.shift + split.shift)
+        return [(left, split.division), (replace(own, lowest=split.key), division)], False
+
+    def _homes(self, player: Player, stands_in: bool) -> tuple[list[tuple[Binding, int]], bool]:
         main, twin = self._console.main_manual, self.twins.twin_of(player)
         routes = self._own_routes(*player) or (twin and self._own_routes(*twin))
         routes = routes or (stands_in and self._first_keyboard(player[0])) or []
         if routes:
-            return [(r.binding, self.played_by(r.targets[0])) for r in routes], False
+            return [(r.binding, r.targets[0]) for r in routes], False
         if main in self.mapped_divisions():
             return [], False
         if main in self.switched:
-            return [(_WHOLE_KEYBOARD, self.switched[main])], False
+            return [(_WHOLE_KEYBOARD, main)], False
         return [(_WHOLE_KEYBOARD, self._console.roaming_division())], True
 
     def played_by(self, home: int) -> int:

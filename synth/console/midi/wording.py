@@ -19,6 +19,10 @@ _TITLES = {
     "gain": "Volume",
     "level": "Memory level",
     "keyboard": "Keyboard switch",
+    "auto_pedal": "Automatic pedal",
+    "fold_keys": "Every key sounds",
+    "tap": "Tap the tempo",
+    "keep": "Keep the last hour",
 }
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from synth.control.commands.table import Caller, Name, command
 from synth.errors import WindchestError
 from synth.memory.levels import LEVELS
-from synth.memory.services import Service
+from synth.memory.services import Semitones, Service
 from synth.preset import values as check
 
 Level = Annotated[int, check.whole_in(*LEVELS)]
@@ -95,26 +95,38 @@ def go_to(caller: Caller, *, step: StepNumber) -> None:
 
 
 @command()
-def insert_step(caller: Caller, *, label: str = "", step: StepNumber | None = None) -> None:
+def insert_step(
+    caller: Caller, *, label: str = "", step: StepNumber | None = None, transpose: Semitones = 0
+) -> None:
     combinations = caller.session.combinations
     old = combinations.service_in_use()
     number = check.whole(step or len(old.steps) + 1, ("step",), 1, len(old.steps) + 1)
-    new = old.inserted(number, combinations.step_now(label))
+    new = old.inserted(number, replace(combinations.step_now(label), transpose=transpose))
     combinations.replace_service(old, new, number, is_drawn=True)
+    combinations.transpose(transpose)
 
 
 @command()
 def change_step(
-    caller: Caller, *, step: StepNumber, label: str | None = None, store: bool = False
+    caller: Caller,
+    *,
+    step: StepNumber,
+    label: str | None = None,
+    store: bool = False,
+    transpose: Semitones | None = None,
 ) -> None:
     combinations, old = caller.session.combinations, _list_with(caller, step)
     text = old.step(step).label if label is None else label
     new = replace(old.step(step), label=text)
     new = replace(new, stops=combinations.step_now(text).stops) if store else new
-    is_drawn = (store and step == caller.session.console.registration.place) or None
-    what = "Stored other stops in" if store else "Changed the label of"
+    new = new if transpose is None else replace(new, transpose=transpose)
+    is_current = step == caller.session.console.registration.place
+    is_drawn = (store and is_current) or None
+    what = "Stored other stops in" if store else "Changed"
     with combinations.undoable(f"{what} step {step} of “{old.name}”", old):
         combinations.replace_service(old, old.changed(step, new), is_drawn=is_drawn)
+    if is_current and transpose is not None:
+        combinations.transpose(transpose)
 
 
 @command()
@@ -132,3 +144,5 @@ def delete_step(caller: Caller, *, step: StepNumber) -> None:
     with combinations.undoable(f"Deleted step {step} of “{old.name}”", old):
         is_drawn = False if step == now else None
         combinations.replace_service(old, old.without(step), now - (step <= now), is_drawn=is_drawn)
+    if step == now:
+        combinations.transpose(0)

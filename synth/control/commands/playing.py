@@ -36,7 +36,10 @@ def leave(caller: Caller) -> None:
 def key(caller: Caller, *, division: Division, note: DataByte, velocity: DataByte) -> None:
     key = division_of(caller, division), note
     with caller.session.playing() as console:
-        if velocity:
+        controls = caller.session.instrument.mapping.controls
+        if velocity and controls.split_asked_s is not None:
+            controls.split_at(note)
+        elif velocity:
             console.keyboards.press(caller.player, key, [key], velocity)
         else:
             console.keyboards.lift(caller.player, key)

@@ -15,8 +15,9 @@ from synth.instrument.adjusting import CHOICES, TEMPERAMENT_NAMES
 from synth.instrument.outputs import perspective_parts
 from synth.instrument.room import NO_ROOM
 from synth.organ.engraving import faces
+from synth.organ.model import Organ
 from synth.preset.model import DEFAULTS, PARAMETERS
-from synth.preset.parameters import GROUPS, Parameter
+from synth.preset.parameters import GROUPS, OFF, Parameter
 from synth.resources import THREADS
 
 CHOICE_LABELS = {
@@ -27,9 +28,19 @@ CHOICE_LABELS = {
 }
 
 
-def _parameter(name: str, row: Parameter) -> dict[str, Any]:
+def _labels(organ: Organ, name: str, row: Parameter) -> dict[str, str]:
+    """Give each value that a setting offers, with its label."""
+    if row.type != "division":
+        return {own: CHOICE_LABELS.get(own, own.capitalize()) for own in CHOICES.get(name, ())}
+    played = [own for own in organ.divisions if own.keys]
+    if row.needs == "manuals":
+        return {OFF: "Off"} | {own.name: own.name for own in played if not own.is_pedal}
+    return {own.name: own.name for own in played}
+
+
+def _parameter(organ: Organ, name: str, row: Parameter) -> dict[str, Any]:
     shown = "label", "group", "type", "unit", "low", "high", "step", "note", "when_on"
-    labels = {own: CHOICE_LABELS.get(own, own.capitalize()) for own in CHOICES.get(name, ())}
+    labels = _labels(organ, name, row)
     return {field: getattr(row, field) for field in shown} | {
         "name": name,
         "slider": row.travel,
@@ -81,7 +92,7 @@ def describe(session: Session) -> dict[str, Any]:
         "unloaded": console.mixer.unloaded,
         "warnings": warnings,
         "alerts": [warning for warning in warnings if isinstance(warning, Alert)],
-        "parameters": [_parameter(name, row) for name, row in PARAMETERS.items()],
+        "parameters": [_parameter(organ, name, row) for name, row in PARAMETERS.items()],
         "groups": [{"name": name, "label": group.label} for name, group in GROUPS.items()],
         "save_groups": list(SAVE_GROUPS),
         "own_pitch": round(session.instrument.own_pitch_hz, 1),

@@ -60,6 +60,7 @@ class State:
             self._read_console(session)
             self._read_midi(session)
             self._read_memory(session)
+            self._read_one_keyboard(session)
             if meters or "meters" not in self._sources:
                 self._read_meters(session)
 
@@ -164,6 +165,15 @@ class State:
         )
         put("step", registration.step_drawn)
         put("place", registration.place)
+        put("step_transposes", list(registration.transpositions))
+        put("step_transpose", registration.transposition)
+
+    def _read_one_keyboard(self, session: Session) -> None:
+        content, controls = self._live.keyboard.content, session.instrument.mapping.controls
+        self.put("one_keyboard", content.one_keyboard)
+        self.put("choosing_split", controls.split_asked_s is not None)
+        pace = {"tempo": content.tempo, "beats": content.beats}
+        self.put("metronome", {"on": session.metronome.is_on, **pace})
 
     def _read_meters(self, session: Session) -> None:
         stream, piece, store = session.stream, session.piece, session.instrument.store

@@ -61,6 +61,7 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
 
     view(page, "Console")
     button(page, "Set up the console…").click()
+    button(page, "A console").click()
     expect(page.locator("#guide-status")).to_have_text("Listening…")
     keyboard.play("943c40 843c00")
     expect(page.locator("#guide-title")).to_have_text("Second manual")

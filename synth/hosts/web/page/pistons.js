@@ -7,6 +7,7 @@ import { levelInUse } from "./drawer/levels.js";
 import { chosenToLearn } from "./learning.js";
 import { send, state } from "./link.js";
 import { follow } from "./observed.js";
+import { signed } from "./words.js";
 
 // With more than the usual eight and the spare one, they get a rail to themselves.
 const BESIDE_THE_STEPPER = 9;
@@ -66,11 +67,12 @@ function nowAndNext() {
   byId("now-and-next").hidden = !service;
   if (!service) return null;
   const { name, steps } = service;
+  const transposed = (by) => (by ? `, transposed ${signed(by)}` : "");
   const label = (number) => steps[number - 1] || `Step ${number}`;
   const end = steps.length ? "End" : "No steps yet";
   return [
-    h("span", { id: "step-now" }, step ? `${step}/${steps.length} · ${label(step)}` : name),
-    h("span", { id: "step-next" }, place < steps.length ? `Next: ${label(place + 1)}` : end),
+    h("span", { id: "step-now" }, (step ? `${step}/${steps.length} · ${label(step)}` : name) + transposed(state.step_transpose)),
+    h("span", { id: "step-next" }, place < steps.length ? `Next: ${label(place + 1)}${transposed(state.step_transposes[place])}` : end),
   ];
 }
 

@@ -39,13 +39,13 @@ export interface Parameter {
   name: string;
   label: string;
   group: string;
-  type: "number" | "whole" | "choice";
+  type: "number" | "whole" | "choice" | "switch" | "key" | "division";
   unit: string;
   low: number;
   high: number;
   slider: [number, number];
   step: number;
-  default: number | string | null;
+  default: number | string | boolean | null;
   note: string;
   choices: { value: string; label: string }[];
   when_on: number | null;
@@ -141,6 +141,12 @@ export interface State {
   service: { name: string; steps: string[] } | null;
   step: number;
   place: number;
+  step_transposes: number[];
+  step_transpose: number;
+
+  one_keyboard: boolean;
+  choosing_split: boolean;
+  metronome: { on: boolean; tempo: number; beats: number };
 
   learning: Subject | null;
   showing: Subject | null;

@@ -21,6 +21,9 @@ const CURES = [
 
 export const inPlayersWords = (text) => CURES.reduce((own, [typed, cure]) => own.replace(typed, cure), text);
 
+const NOTES = "C C♯ D E♭ E F F♯ G G♯ A B♭ B".split(" ");
+
+export const keyName = (key) => `${NOTES[key % 12]}${Math.floor(key / 12) - 1}`;
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const signed = (value) => `${value > 0 ? "+" : ""}${+value.toFixed(2)}`.replace("-", "−");
 export const inWords = (parts) => new Intl.ListFormat("en-GB").format(parts);

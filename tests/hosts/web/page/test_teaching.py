@@ -34,6 +34,7 @@ def console_settings(visit, web, **options):
 def guided(visit, web, **options):
     page = console_settings(visit, web, **options)
     button(page, "Set up the console…").click()
+    button(page, "A console").click()
     is_at(page, "Main manual")
     return page
 

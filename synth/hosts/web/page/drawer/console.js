@@ -23,6 +23,13 @@ const FUNCTIONS = [
   ["Next temperament", "temperament", "next"],
   ["Next preset", "preset", "next"],
   ["Previous preset", "preset", "previous"],
+  ["Automatic pedal", "auto_pedal", ""],
+  ["Melody", "melody", ""],
+  ["Every key sounds", "fold_keys", ""],
+  ["Split", "split", ""],
+  ["Metronome", "metronome", ""],
+  ["Tap the tempo", "tap", ""],
+  ["Keep the last hour", "keep", ""],
   ["Record", "record", ""],
   ["Panic", "panic", ""],
 ];
@@ -38,7 +45,7 @@ function manualsOf({ roles }) {
 
 /** @param {import("../types.js").Organ} organ */
 function functionForm(organ) {
-  const dials = organ.parameters.filter(({ name, type }) => type !== "choice" && !HAVE_OWN_DIAL.includes(name));
+  const dials = organ.parameters.filter(({ name, type }) => ["number", "whole"].includes(type) && !HAVE_OWN_DIAL.includes(name));
   const functions = [
     ...FUNCTIONS,
     ...manualsOf(organ).map(([role]) => [`Switch the ${role} to the next division`, "keyboard", role]),

@@ -6,6 +6,8 @@ import { draw, h } from "../draw.js";
 import { answerButtons, beginLesson, endLesson, ownLesson } from "../lesson.js";
 import { send, state } from "../link.js";
 import { follow, observed, redraw } from "../observed.js";
+import { toast } from "../toasts.js";
+import { showDrawer } from "./drawer.js";
 
 const PAUSE_MS = 900;
 const MANUALS = {
@@ -39,7 +41,7 @@ const STEPS = [
 ];
 
 /** `learnedLast` is carried into the next step, which comes too soon for it to be read or heard. */
-const guide = observed({ isOpen: false, place: 0, learnedLast: "", hasFailed: false });
+const guide = observed({ isOpen: false, isAsking: false, place: 0, learnedLast: "", hasFailed: false });
 /** The rows that were learned before the guide was opened. */
 let knownBefore = new Set();
 let advancing = 0;
@@ -50,7 +52,7 @@ const rowsOf = ({ action, target }) => state.learned.filter((row) => row.action 
 
 async function go(place, learnedLast = "") {
   const { action, target, part } = STEPS[place];
-  Object.assign(guide, { place, learnedLast, hasFailed: false });
+  Object.assign(guide, { isAsking: false, place, learnedLast, hasFailed: false });
   if (!action || part === "closing") endLesson();
   else if (!(await beginLesson(action, target)) && guide.place === place) guide.hasFailed = true;
 }
@@ -70,7 +72,7 @@ const awaitsNext = (lesson) => Boolean(STEPS[guide.place].part) || Object.keys(l
 function advanceOnceLearned() {
   const [lesson, { place }] = [ownLesson(), guide];
   clearTimeout(advancing);
-  if (!guide.isOpen || lesson?.status !== "learned" || awaitsNext(lesson)) return;
+  if (!guide.isOpen || guide.isAsking || lesson?.status !== "learned" || awaitsNext(lesson)) return;
   advancing = setTimeout(() => go(place + 1, lesson.text), PAUSE_MS);
 }
 
@@ -92,7 +94,26 @@ function knownText(now) {
   return isWaiting && sources.length > 0 && `Known already: ${sources.join("; ")}. What you show now replaces it.`;
 }
 
+function ask() {
+  endLesson();
+  guide.isAsking = true;
+}
+
+async function answer(hasOne) {
+  if (hasOne !== state.one_keyboard && !(await send("one_keyboard", { on: hasOne }))) return;
+  if (!hasOne) return go(0);
+  dialog().close();
+  showDrawer("console", "one-keyboard");
+  toast("Your keyboard is ready. Its lowest voice now plays the pedal too, unless you untick Automatic pedal.");
+}
+
+const question = () => [
+  h("div", { "aria-live": "polite", "aria-atomic": true }, h("h2", { id: "guide-title" }, "What do you play on?"), h("p", { id: "guide-text" }, "A console is anything with several keyboards, a pedalboard or pistons.")),
+  h("div", { class: "row end" }, button("One keyboard", () => answer(true)), button("A console", () => answer(false)), button("Cancel", () => dialog().close())),
+];
+
 function view() {
+  if (guide.isAsking) return question();
   const [{ place }, lesson] = [guide, ownLesson()];
   const now = STEPS[place];
   const known = guide.isOpen && knownText(now);
@@ -116,7 +137,7 @@ function view() {
     h(
       "div",
       { class: "row end" },
-      button("Back", () => go(fromItsStart(place - 1)), "Back", { disabled: place === 0 }),
+      button("Back", () => (place ? go(fromItsStart(place - 1)) : ask())),
       now.action && button("I have none", haveNone),
       now.action && button("Next", () => go(place + 1)),
       button("Finish", () => dialog().close()),
@@ -136,7 +157,7 @@ export function buildGuide() {
   byId("guide").onclick = () => {
     knownBefore = new Set(state.learned.map(({ row }) => row));
     guide.isOpen = true;
-    go(0);
+    ask();
     redraw();
     dialog().showModal();
   };

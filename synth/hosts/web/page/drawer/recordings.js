@@ -1,6 +1,6 @@
 // Making recordings, and hearing them.
 
-import { button, captioned, heading, labelled, listed, menu, note, onceButton, option } from "../controls.js";
+import { button, captioned, heading, labelled, listed, menu, note, onceButton, option, row } from "../controls.js";
 import { byId, remembered } from "../dom.js";
 import { draw, h } from "../draw.js";
 import { address, fetched, send, state, watch } from "../link.js";
@@ -64,6 +64,8 @@ function recordings() {
     heading("Recordings"),
     labelled("Record as", menu("Record as", own.format, formats, choose, { id: "format" })),
     note(where, { id: "recording" }),
+    row(onceButton("Keep the last hour", () => send("keep_last_hour"), undefined, { id: "keep", "aria-describedby": "about-keep" })),
+    note("Saves what you have played on this organ as MIDI, though you did not press Record.", { id: "about-keep", class: "note about" }),
     h("ul", { id: "recordings", "aria-label": "Recordings" }, own.listed.map(recordingRow)),
     own.heard && h("audio", { id: "listening", controls: true, src: urlOf(own.heard), "aria-label": own.heard, onplay }),
   ];

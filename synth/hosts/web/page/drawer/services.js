@@ -5,6 +5,7 @@ import { byId } from "../dom.js";
 import { draw, h } from "../draw.js";
 import { send, state } from "../link.js";
 import { observed, redraw } from "../observed.js";
+import { counted, signed } from "../words.js";
 import { isNamed } from "./naming.js";
 
 const draft = observed({ name: "", label: "" });
@@ -28,15 +29,23 @@ function stepTools(step, count) {
   );
 }
 
+function transposer(step) {
+  const shifts = Array.from({ length: 25 }, (_, n) => 12 - n);
+  const options = shifts.map((by) => option(by, by ? `${counted(Math.abs(by), "semitone")} ${by > 0 ? "up" : "down"}` : "As written"));
+  const change = (by) => send("change_step", { step, transpose: Number(by) });
+  return h("label", { class: "field step-tools" }, h("span", {}, "Transpose"), menu(`Transpose step ${step}`, state.step_transposes[step - 1] ?? 0, options, change));
+}
+
 function stepRow(label, index, all) {
   const step = index + 1;
   const isHere = step === state.place;
+  const semitones = state.step_transposes[index] ?? 0;
   return h(
     "li",
     { class: isHere ? "row current" : "row", "aria-current": isHere ? "step" : null },
     button(`${step}`, () => send("go_to", { step }), `Step ${step}`, { "aria-pressed": step === state.step }),
     textField(`Label of step ${step}`, label, (text) => send("change_step", { step, label: text }), { maxlength: 120 }),
-    isHere && stepTools(step, all.length),
+    isHere ? [transposer(step), stepTools(step, all.length)] : semitones !== 0 && h("small", { title: "Transposed" }, signed(semitones)),
   );
 }
 

@@ -3,14 +3,11 @@
 import { byId, clamp } from "../dom.js";
 import { draw, h } from "../draw.js";
 import { observed } from "../observed.js";
-import { signed } from "../words.js";
+import { keyName, signed } from "../words.js";
 
-const NOTES = "C C♯ D E♭ E F F♯ G G♯ A B♭ B".split(" ");
 const SLOP_PX = 3;
 const ACROSS = { ArrowLeft: -1, ArrowRight: 1, Home: -128, End: 128 };
 const UPWARDS = { ArrowUp: 1, ArrowDown: -1, PageUp: 4, PageDown: -4 };
-
-export const keyName = (key) => `${NOTES[key % 12]}${Math.floor(key / 12) - 1}`;
 
 function column(view, key, reach) {
   const { unit, low, high } = view.quantity;
@@ -18,7 +15,7 @@ function column(view, key, reach) {
   const share = clamp(value / reach, -1, 1);
   const props = {
     key,
-    class: ["pipe", NOTES[key % 12].length > 1 && "black", isSelected && "selected"].filter(Boolean).join(" "),
+    class: ["pipe", /[♯♭]/.test(keyName(key)) && "black", isSelected && "selected"].filter(Boolean).join(" "),
     role: "slider",
     tabindex: isSelected ? 0 : -1,
     "--up": Math.max(share, 0),

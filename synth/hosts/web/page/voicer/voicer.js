@@ -10,8 +10,8 @@ import { keyAt, playOn } from "../keyboards.js";
 import { send, state, watch } from "../link.js";
 import { numberField } from "../numbers.js";
 import { observed, redraw } from "../observed.js";
-import { signed } from "../words.js";
-import { buildBars, keyName } from "./bars.js";
+import { keyName, signed } from "../words.js";
+import { buildBars } from "./bars.js";
 import { canRedo, canUndo, edit, redo, undo, valueOf, voicingOf } from "./edits.js";
 
 const QUANTITIES = {

@@ -1,0 +1,1 @@
+"""What makes one ordinary keyboard a whole organ: a pedal, a solo and a split that follow it."""
