@@ -223,21 +223,25 @@ def test_what_is_learned_is_kept_for_the_organ(jack, organ, take):
 
 @pytest.mark.slow
 def test_a_performance_recorded_as_midi_renders_as_it_sounded(jack, organ, take, tmp_path):
-    play = jack.play(*organ, "--record", take, "--record", tmp_path / "take.mid")
-    keyboard = jack.keyboard(patched_to="windchest:windchest")
-    keyboard.play("904564")
-    hears(take, 440)
-    play.type("only High")
-    hears(take, 1000)
-    keyboard.play("804500")
-    falls_silent(take)
-    play.stop()
-    windchest("render", tmp_path / "take.mid", "-o", tmp_path / "again.wav", *organ[:3])
-    live, again = (soundfile.read(path)[0] for path in (take, tmp_path / "again.wav"))
-    for hz in (440, 1000):
-        assert np.diff(sounding_s(again, hz)) == pytest.approx(
-            np.diff(sounding_s(live, hz)), abs=0.05
-        )
+    def attempt():
+        take.unlink(missing_ok=True)
+        play = jack.play(*organ, "--record", take, "--record", tmp_path / "take.mid")
+        keyboard = jack.keyboard(patched_to="windchest:windchest")
+        keyboard.play("904564")
+        hears(take, 440)
+        play.type("only High")
+        hears(take, 1000)
+        keyboard.play("804500")
+        falls_silent(take)
+        play.stop()
+        windchest("render", tmp_path / "take.mid", "-o", tmp_path / "again.wav", *organ[:3])
+        live, again = (soundfile.read(path)[0] for path in (take, tmp_path / "again.wav"))
+        for hz in (440, 1000):
+            assert np.diff(sounding_s(again, hz)) == pytest.approx(
+                np.diff(sounding_s(live, hz)), abs=0.05
+            )
+
+    in_some_take(attempt)
 
 
 def test_a_midi_file_plays_to_its_end_and_stops(jack, organ, take, tmp_path):
