@@ -7,6 +7,8 @@ from tests.hosts.web.pages import button, expect, is_on
 from tests.jack import eventually
 from tests.making import OrganFile, write_pipe
 
+ROLES = {"choice": "combobox", "division": "combobox", "key": "combobox", "switch": "checkbox"}
+
 
 @pytest.mark.parametrize("locale", ["en-GB", pytest.param("de-DE", marks=pytest.mark.slow)])
 def test_either_decimal_mark_works(web, console, locale):
@@ -44,25 +46,31 @@ def test_a_wrong_or_missing_entry_is_explained_and_never_sent(web, visit):
 @pytest.mark.slow
 def test_every_row_of_the_table_works_or_says_why_not(web, console):
     web.do("settings", reverb="church")
-    page, idle = console("sound"), web.state["unavailable"]
-    assert idle
+    page, greyed = console("sound"), []
     for row in web.http.get("/api/organ").json()["parameters"]:
         name, place = row["name"], page.locator(f"[data-setting={row['name']}]")
-        control = place.get_by_role("combobox" if row["choices"] else "spinbutton")
-        if name in idle:
+        button(page, "Console" if row["group"] == "keyboard" else "Sound").click()
+        control = place.get_by_role(role := ROLES.get(row["type"], "spinbutton"))
+        if reason := web.state["unavailable"].get(name):
             expect(control).to_be_disabled()
-            expect(control).to_have_accessible_description(idle[name])
-            expect(page.get_by_text(idle[name]).locator("visible=true").first).to_be_visible()
+            expect(control).to_have_accessible_description(reason)
+            expect(page.get_by_text(reason).locator("visible=true").first).to_be_visible()
+            greyed.append(name)
             continue
         if row["when_on"] is not None:
             place.get_by_role("checkbox").check()
-        if row["choices"]:
-            control.select_option(value := row["choices"][-1]["value"])
+        if role == "checkbox":
+            control.set_checked(value := True)
+        elif role == "combobox":
+            value = row["choices"][-1]["value"] if row["choices"] else 60
+            control.select_option(str(value))
         else:
             control.fill(str(value := row["slider"][0] + row["step"]))
             control.press("Enter")
         settled(page)
         assert web.state["settings"][name] == pytest.approx(value), name
+    assert greyed
+    button(page, "Sound").click()
     button(page, "Wind back to the usual").click()
     eventually(lambda: web.state["settings"]["wind"] is None)
 
