@@ -198,6 +198,7 @@ def test_a_screen_reader_is_served_by_a_question_in_the_guide_or_the_banner(
 def test_a_console_is_taught_in_firefox(web, firefox, midi):
     firefox.visit(f"{web.url}/#console")
     firefox.click("Set up the console…")
+    firefox.click("A console")
     for title, notes in (("Main manual", "903c40 803c00"), ("Second manual", "913c40 813c00")):
         firefox.shows("#guide-title", title)
         firefox.shows("#guide-status", "Listening")
