@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from synth.errors import WindchestError
 from synth.files.code_pages import ungarbled
-from synth.organ.borrowing import Borrowed, name_of, read_borrowed
+from synth.organ.borrowing import Borrowed, name_of, read_borrowed, without_clauses
 from synth.organ.engraving import plainly_named
 from synth.organ.halves import with_halves
 from synth.organ.knobs import Knob, drawknobs
@@ -145,7 +145,8 @@ class Stoplist:
                 raise WindchestError(
                     f'"{name[:80]}" fits several stops. Choose from: {", ".join(labels[:24])}.'
                 )
-        return [name]
+        lent, clauses = without_clauses(name)
+        return [own + clauses for own in self.spelled_out(lent)] if clauses else [name]
 
     def split(self, text: str) -> tuple[str, ...]:
         """Cut a comma-separated list, except at commas that are part of a name."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from synth.console.console import Console
 from synth.console.fitting.palette import Palette
 from synth.console.fitting.scheme import part_of, scheme_on
+from synth.console.fitting.solo import accompanying
 from synth.console.stoplist import Stoplist
 from synth.control.recalling import registrations
 from synth.errors import WindchestError
@@ -117,9 +118,11 @@ def _solo(console: Console, preset: Preset) -> Solo | None:
         return None
     palette = Palette(console.stoplist)
     scheme = scheme_on(palette, console.registration.names())
-    manuals = sorted(palette.manuals, key=lambda manual: manual != console.main_manual)
-    others = [own for own in manuals if own != tune and part_of(palette, own) in scheme.manuals]
-    return Solo(tune, others[0]) if others and scheme.can_lead(part_of(palette, tune)) else None
+    if not scheme.can_lead(part_of(palette, tune)):
+        return None
+    others = {own: scheme.stops[part_of(palette, own)] for own in palette.manuals if own != tune}
+    beside = accompanying(palette, scheme.stops[part_of(palette, tune)], others)
+    return None if beside is None else Solo(tune, beside)
 
 
 def read_programme(

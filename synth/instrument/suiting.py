@@ -41,6 +41,7 @@ def carried_over(
 ) -> tuple[Preset, list[str]]:
     """Fit a preset from `source`, or from its names alone, and say what was changed.
 
+    The first remark is all that a player needs in order to play it.
     Raises `PresetError` for a stop that neither organ has.
     """
     for where, name in stops_named(preset) if source else ():
@@ -67,20 +68,20 @@ def carried_over(
     if preset.solo and scheme.can_lead(said := _solo_part(preset.solo, home)):
         scheme.solo = said
     changes: dict[str, Any] = {"couplers": (), "solo": None}
-    remarks: list[str] = []
+    remarks = [f"The preset is fitted to {target.organ.name}."]
     if preset.stops is None:
         changes["couplers"] = part(preset.couplers)
     else:
         fitted = fit(scheme, palette)
         solo = None if fitted.solo is None else target.organ.divisions[fitted.solo].name
         changes |= {"stops": fitted.stops, "solo": solo}
-        remarks += fitted.remarks
+        remarks = [" ".join([*remarks, *fitted.advice]), *fitted.choices]
     changes["pistons"] = {name: part(stops) for name, stops in preset.pistons.items()}
     changes["crescendo"] = tuple(map(part, preset.crescendo))
     kept, dropped = _without_the_organs_own(replace(preset, **changes), target, is_shipped)
     if dropped:
         remarks.append(f"What is meant for its own organ is left out of: {', '.join(dropped)}.")
-    return kept, [f"The preset is fitted to {target.organ.name}.", *remarks]
+    return kept, remarks
 
 
 def _solo_part(name: str, home: Palette | None) -> Part | None:

@@ -59,6 +59,12 @@ def name_of(borrowed: Borrowed, organ: Organ, knob: Knob, label: str) -> str:
     return label + " as celeste" * borrowed.celeste
 
 
+def without_clauses(name: str) -> tuple[str, str]:
+    """Part "Trumpet on Pedal" into "Trumpet" and " on Pedal"."""
+    word = _WORDS.search(name)
+    return (name[: word.start()], name[word.start() :]) if word else (name, "")
+
+
 def read_borrowed(
     name: str, organ: Organ, knobs: Sequence[Knob], matches: Callable[[str], list[int]]
 ) -> list[Borrowed | int]:

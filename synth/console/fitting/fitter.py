@@ -17,8 +17,10 @@ class Fit(NamedTuple):
     """With the couplers and tremulants."""
     solo: int | None
     """The division that has the solo, if another accompanies it."""
-    remarks: tuple[str, ...]
-    """What was put in place of what, and what is not there."""
+    advice: tuple[str, ...]
+    """How to play it, and what is not there."""
+    choices: tuple[str, ...]
+    """For each division, what was put in place of what."""
 
 
 def fit(scheme: Scheme, palette: Palette, *, whole: bool = True) -> Fit:
@@ -53,7 +55,7 @@ class _Fitter:
         final = completed(self._stoplist, knobs) if self._whole else knobs
         stops = (*(self._stoplist.labels[index] for index in final), *others)
         accompanied = self._solo if len(self._palette.manuals) > 1 else None
-        return Fit(stops, accompanied, self._remarks(final[len(knobs) :]))
+        return Fit(stops, accompanied, self._advised(), self._choices(final[len(knobs) :]))
 
     def _usual_place(self, part: Part) -> int | None:
         if part == "great":
@@ -139,10 +141,13 @@ class _Fitter:
             return
         for other in others:
             picks[other] = solo.softened(palette, other, picks[other], drawn(picks[manual]))
-        beside = self._main if self._main in others else others[0]
-        if not (accompaniment := drawn(picks[beside])):
+        beside = solo.accompanying(
+            palette, drawn(picks[manual]), {own: drawn(picks[own]) for own in others}
+        )
+        if beside is None:
             self._advice.append(f"The solo is on {names[manual]}. Nothing is soft enough below it.")
             return
+        accompaniment = drawn(picks[beside])
         picks[manual] = solo.strengthened(palette, manual, picks[manual], accompaniment)
         self._advice.append(f"Play the solo on {names[manual]}, and accompany on {names[beside]}.")
         if palette.lead_db(drawn(picks[manual]), accompaniment) < LEAD_DB:
@@ -209,14 +214,24 @@ class _Fitter:
             return all(own.family != wanted.family for own in there)
         return self._solo is None or wanted.timbre not in stand_ins.FLUES
 
-    def _remarks(self, completing: list[int]) -> tuple[str, ...]:
-        labels, remarks, lacking = self._stoplist.labels, [], []
+    def _advised(self) -> tuple[str, ...]:
+        missed = (
+            f"{wanted.name} on {self._organ.divisions[division].name}"
+            for division, picks in sorted(self._picks.items())
+            for wanted, found in picks
+            if wanted and not found and self._is_missed(wanted)
+        )
+        advice = list(dict.fromkeys(self._advice))
+        if lacking := dict.fromkeys([*missed, *self._lacking]):
+            advice.append(f"It has nothing for: {', '.join(lacking)}.")
+        return tuple(advice)
+
+    def _choices(self, completing: list[int]) -> tuple[str, ...]:
+        labels, choices = self._stoplist.labels, []
         for division, picks in sorted(self._picks.items()):
             stood_for: dict[Register, list[str]] = {own: [] for own in drawn(picks)}
             for wanted, found in picks:
-                if wanted and not found and self._is_missed(wanted):
-                    lacking.append(f"{wanted.name} on {self._organ.divisions[division].name}")
-                elif wanted and found and fold(wanted.name) != fold(found.name):
+                if wanted and found and fold(wanted.name) != fold(found.name):
                     stood_for[found].append(wanted.name)
             said = [
                 f"{own.name} for {' and '.join(names)}" if names else own.name
@@ -224,7 +239,5 @@ class _Fitter:
             ]
             said += [labels[k] for k in completing if self._stoplist.knobs[k].division == division]
             if said:
-                remarks.append(f"{self._organ.divisions[division].name}: {', '.join(said)}.")
-        if lacking := list(dict.fromkeys([*lacking, *self._lacking])):
-            remarks.append(f"It has nothing for: {', '.join(lacking)}.")
-        return (*remarks, *dict.fromkeys(self._advice))
+                choices.append(f"{self._organ.divisions[division].name}: {', '.join(said)}.")
+        return tuple(choices)

@@ -1,11 +1,12 @@
 """Finding a solo on whichever manual has it, and keeping its accompaniment below it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from synth.console.fitting.palette import UNISON, Palette, Register
 from synth.console.fitting.scheme import LEAD_DB
 from synth.console.fitting.stand_ins import FLUES, Pick, drawn, nearest, stand_ins
+from synth.organ.roles import main_manual
 from synth.organ.timbres import TRAITS, Timbre
 
 Voice = tuple[Register, ...]
@@ -94,6 +95,17 @@ def softened(palette: Palette, manual: int, picks: list[Pick], solo: list[Regist
                 picks = [Pick(p.wanted, own) if p.found == kept[0] else p for p in picks]
                 kept = [own]
     return [pick for pick in picks if pick.found is None or pick.found in kept]
+
+
+def accompanying(
+    palette: Palette, solo: Sequence[Register], others: Mapping[int, Sequence[Register]]
+) -> int | None:
+    """Choose the main manual if the solo stands above it, or else the softest that sounds."""
+    main = main_manual(palette.organ)
+    manuals = sorted((own for own in others if others[own]), key=lambda own: own != main)
+    if len(manuals) < 2:
+        return next(iter(manuals), None)
+    return max(manuals, key=lambda own: min(palette.lead_db(solo, others[own]), LEAD_DB))
 
 
 def strengthened(

@@ -18,6 +18,8 @@ FLUES: tuple[Timbre, ...] = (
 )
 """Any of these can carry a division, if what is wanted is not there."""
 _SHORT_BY_KEYS = 12
+_ALIKE = 0.6
+"""Names that share fewer letters than this do so by chance, and the first stop listed is taken."""
 
 
 class Pick(NamedTuple):
@@ -54,7 +56,8 @@ def nearest(
     def distance(own: Register) -> tuple[float, ...]:
         is_short = palette.reach(own) <= longest - _SHORT_BY_KEYS
         likeness = SequenceMatcher(None, fold(own.name)[:40], fold(wanted.name)[:40]).ratio()
-        return not palette.is_plain(own), is_short, timbres.index(own.timbre), -round(likeness, 1)
+        likeness = likeness if likeness >= _ALIKE else 0
+        return not palette.is_plain(own), is_short, timbres.index(own.timbre), -likeness
 
     # A second flute may join the first; a principal is not drawn to make up the number.
     is_carried = any(own.feet == wanted.feet and own.timbre in FLUES for own in taken)

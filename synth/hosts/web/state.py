@@ -17,6 +17,7 @@ from synth.hosts.device.hardware import Hardware
 from synth.hosts.web.description import describe
 from synth.hosts.web.messages import encode
 from synth.instrument.outputs import label
+from synth.organ.borrowing import Borrowed
 from synth.organ.model import Piston
 from synth.preset.library import preset_name
 from synth.preset.model import PARAMETERS
@@ -106,9 +107,10 @@ class State:
             press, comparison = console.last_press, console.comparison
             reached = console.reached_from(press[1]) if press else []
         added = [now and not by_hand for by_hand, now in zip(shown, engaged, strict=True)]
-        labels = list(enumerate(stoplist.labels))
+        labels, label_of = list(enumerate(stoplist.labels)), stoplist.label_of
         put("keys", held, lambda _: _keys(console, held))
-        put("stops", shown, lambda _: _drawn(console, shown))
+        put("stops", shown, lambda _: [*_drawn(console, shown), *map(label_of, shown.borrowed)])
+        put("borrowed", shown.borrowed, lambda all_: [_borrowed(console, own) for own in all_])
         put("crescendo", registration.crescendo)
         put("crescendo_stops", added, lambda _: _drawn(console, added))
         put("held_stops", engaged, lambda _: [own for n, own in labels if registration.is_held(n)])
@@ -217,6 +219,10 @@ def _keys(console: Console, held: Any) -> list[list[int]]:
 def _drawn(console: Console, controls: Any) -> list[str]:
     stoplist = console.stoplist
     return [stoplist.labels[i] for i, k in enumerate(stoplist.knobs) if controls[k.control]]
+
+
+def _borrowed(console: Console, borrowed: Borrowed) -> dict[str, Any]:
+    return {"name": console.stoplist.label_of(borrowed), "division": borrowed.division}
 
 
 def _piston(console: Console, piston: Piston) -> dict[str, Any]:

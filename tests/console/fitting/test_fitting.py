@@ -8,8 +8,11 @@ from synth import Synth, WindchestError
 from synth.cli.sound import Setup, Sound
 from synth.console.stoplist import Stoplist
 from synth.instrument.choosing import blaming, choose_organ, choose_preset, suited
+from synth.midi.cues import KeyCue
 from synth.preset.library import find_preset
 from tests.making import OrganFile, write_pipe
+from tests.playing import write_midi
+from tests.sessions import open_live, start
 
 ENGLISH = {
     0: "Open Wood 16, Bourdon 16, Ophicleide 16",
@@ -141,3 +144,29 @@ def test_part_of_a_name_serves_if_one_stop_fits():
     )
     with pytest.raises(WindchestError, match=r"several.*Principal 16', Principal 8'"):
         Setup(Sound(stops="Principal"))
+
+
+def test_a_softer_manual_accompanies_if_the_main_one_is_too_loud(tmp_path):
+    organ = organ_of(tmp_path, {1: "Open Diapason 8", 2: "Oboe 8", 3: "Gedackt 8"})
+    assert "solo on Swell, and accompany on Choir" in fitted(organ, "oboe")[2]
+    midi = write_midi(tmp_path / "a.mid", [(0, 1, 64), (0, 1, 67), (0, 1, 72)])
+    cues = Setup(Sound(organ=organ, preset="oboe")).programme(midi).cues
+    played = {(cue.key, cue.division) for cue in cues if isinstance(cue, KeyCue)}
+    assert played == {(72, 1), (67, 2), (64, 2)}
+
+
+def test_of_two_like_stops_the_first_is_taken_unless_the_other_is_a_namesake(tmp_path):
+    organ = organ_of(tmp_path, {0: "Bourdon 16, Lieb Ged 16", 1: "Claribel 8, Open Flöte 8"})
+    assert fitted(organ, "flutes")[0] == {"Bourdon 16", "Open Flöte 8"}
+
+
+def test_a_solo_that_is_saved_live_is_still_one_after_a_restart(tmp_path):
+    organ = organ_of(tmp_path, ENGLISH, file=write_pipe(tmp_path / "a.wav", 262).name)
+    session, type_ = start("trumpet", path=organ)
+    assert "Cornopean 8 for Trumpet 8'" in session.live.notify.latest[0][1]
+    type_("+Tuba on Swell at 4", "+Choir Unison Off", "save mine")
+    heard = session.own_stops()
+    assert {"Cornopean 8", "Tuba 8 on Swell at 4'", "Choir Unison Off"} <= set(heard)
+    session.live.close()
+    for again in (open_live(organ, resume=True).session, start("mine", path=organ)[0]):
+        assert (again.own_stops(), again.preset.solo) == (heard, "Swell")

@@ -59,6 +59,12 @@ function banners() {
   ];
 }
 
+// A message of several lines would cover the stops.
+function announce(text) {
+  const [headline, ...details] = inPlayersWords(text).split("\n");
+  toast(headline, "", details.length ? { text: "Details", act: () => showDrawer("sound", "messages") } : undefined);
+}
+
 export function buildStatus() {
   draw(byId("meters"), meters);
   draw(byId("status"), banners);
@@ -68,7 +74,7 @@ export function buildStatus() {
   offerCure(/under Settings, Music/, "Show", () => showDrawer("music", "recorded"));
   let seen = null;
   watch("notices", ({ notices }) => {
-    for (const notice of notices) if (seen !== null && notice.number > seen) toast(notice.text);
+    for (const notice of notices) if (seen !== null && notice.number > seen) announce(notice.text);
     seen = notices.at(-1)?.number ?? 0;
   });
 }

@@ -7,6 +7,7 @@ import { engrave, engraveTab } from "./engraving.js";
 import { arrange, hintAtMore } from "./layout.js";
 import { chosenToLearn } from "./learning.js";
 import { send, state, watch } from "./link.js";
+import { observed } from "./observed.js";
 import { divisionals } from "./pistons.js";
 
 function stopButton({ name, engraving, kind, family, half, face }) {
@@ -41,7 +42,12 @@ export function buildStops(organ) {
   const jambs = byId("jambs");
   const engraved = (stop) => ({ ...stop, face: (stop.kind === "stop" ? engrave : engraveTab)(stop) });
   const stops = organ.stops.filter(({ hidden }) => !hidden).map(engraved);
-  draw(jambs, () => [organ.divisions.map(({ name }, index) => panel(name, index, stops)), panel("Accessories", null, stops)]);
+  // A borrowed stop gets a tab when it is first drawn, and keeps it so that it can be drawn again.
+  const lent = observed({ tabs: /** @type {typeof stops} */ ([]) });
+  draw(jambs, () => {
+    const all = [...stops, ...lent.tabs];
+    return [organ.divisions.map(({ name }, index) => panel(name, index, all)), panel("Accessories", null, all)];
+  });
 
   let frame = 0;
   let pistonCount = 0;
@@ -51,6 +57,13 @@ export function buildStops(organ) {
   };
   jambs.onscroll = () => hintAtMore(jambs);
   new ResizeObserver(refit).observe(jambs, { box: "border-box" });
+  watch("borrowed", ({ borrowed }) => {
+    const fresh = borrowed.filter(({ name }) => !lent.tabs.some((tab) => tab.name === name));
+    if (!fresh.length) return;
+    const tab = (own) => engraved({ ...own, engraving: own.name, words: own.name, kind: "borrowed", family: "other" });
+    lent.tabs = [...lent.tabs, ...fresh.map(tab)];
+    refit();
+  });
   watch("pistons", ({ pistons }) => {
     if (pistons.length !== pistonCount) refit();
     pistonCount = pistons.length;

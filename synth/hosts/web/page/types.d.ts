@@ -116,6 +116,7 @@ export interface State {
   keys: number[][];
   last_key: { count: number; reached: [number, number][] } | null;
   stops: string[];
+  borrowed: { name: string; division: number }[];
   crescendo_stops: string[];
   held_stops: string[];
   crescendo: number;
