@@ -84,6 +84,11 @@ class Stoplist:
     def find(self, name: str) -> list[int]:
         if found := self.matches(name):
             return found
+        if any(isinstance(own, Borrowed) for own in self._borrowed(name)):
+            raise WindchestError(
+                f'"{name[:80]}" is a borrowed stop. It is voiced with the stop that lends it, '
+                "and a MIDI control can draw it only through a piston."
+            )
         hint = suggestion(name, self.labels[: self.spare.start])
         if ":" in name:
             divisions = self.organ.divisions
@@ -102,8 +107,10 @@ class Stoplist:
 
     def drawables(self, name: str) -> Sequence[Drawable]:
         """Find the knobs that a name means, or the stops that it borrows."""
-        own = self.matches(name) or read_borrowed(name, self.organ, self.knobs, self.matches)
-        return own or self.find(name)
+        return self.matches(name) or self._borrowed(name) or self.find(name)
+
+    def _borrowed(self, name: str) -> Sequence[Drawable]:
+        return read_borrowed(name, self.organ, self.knobs, self.matches)
 
     def label_of(self, own: Drawable) -> str:
         if isinstance(own, Borrowed):

@@ -64,7 +64,8 @@ def carried_over(
         return fit(scheme_of(names), palette, whole=False).stops
 
     scheme = scheme_of([*(preset.stops or ()), *preset.couplers])
-    scheme.ensemble = preset.ensemble or scheme.ensemble
+    if preset.ensemble:
+        scheme.ensemble, scheme.solo = preset.ensemble, None
     if preset.solo and scheme.can_lead(said := _solo_part(preset.solo, home)):
         scheme.solo = said
     changes: dict[str, Any] = {"couplers": (), "solo": None}
@@ -80,7 +81,9 @@ def carried_over(
     changes["crescendo"] = tuple(map(part, preset.crescendo))
     kept, dropped = _without_the_organs_own(replace(preset, **changes), target, is_shipped)
     if dropped:
-        remarks.append(f"What is meant for its own organ is left out of: {', '.join(dropped)}.")
+        remarks.append(
+            f"Left out, wholly or in part, as meant for its own organ: {', '.join(dropped)}."
+        )
     return kept, remarks
 
 

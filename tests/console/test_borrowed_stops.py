@@ -63,6 +63,11 @@ def test_what_cannot_be_borrowed_is_refused(name, fault):
         Synth(raw=True).set_state({"stops": [name]})
 
 
+def test_a_borrowed_stop_has_no_voicing_of_its_own():
+    with pytest.raises(WindchestError, match="voiced with the stop that lends it"):
+        Synth(raw=True).set_state({"voicing": {BORROWED: {"level_db": 3}}})
+
+
 def test_live_it_is_saved_survives_a_restart_and_ends_with_its_registration(tmp_path):
     (tmp_path / "p.toml").write_text('format = 1\nstops = ["trumpet 8 on pedal at 4", "Oboe 8"]')
     session, type_ = start(tmp_path / "p.toml")

@@ -7,6 +7,7 @@ from synth.console.fitting import solo, stand_ins
 from synth.console.fitting.palette import UNISON, Palette, Register
 from synth.console.fitting.scheme import LEAD_DB, Link, Part, Scheme, tremulants_of
 from synth.console.fitting.stand_ins import Pick, drawn
+from synth.organ.borrowing import Borrowed
 from synth.organ.halves import keys_of
 from synth.organ.names import fold, note_name
 from synth.organ.roles import division_for, main_manual
@@ -47,13 +48,14 @@ class _Fitter:
         if self._solo is not None:
             self._balance(self._solo)
         self._knobs += [k for own in self._picks.values() for r in drawn(own) for k in r.knobs]
+        borrowed = self._borrow()
         self._couple()
         self._shake()
         others = [name for name in self._scheme.others if self._stoplist.knows(name)]
         self._lacking += [name for name in self._scheme.others if name not in others]
         knobs = list(dict.fromkeys(self._knobs))
         final = completed(self._stoplist, knobs) if self._whole else knobs
-        stops = (*(self._stoplist.labels[index] for index in final), *others)
+        stops = (*(self._stoplist.labels[index] for index in final), *borrowed, *others)
         accompanied = self._solo if len(self._palette.manuals) > 1 else None
         return Fit(stops, accompanied, self._advised(), self._choices(final[len(knobs) :]))
 
@@ -123,8 +125,9 @@ class _Fitter:
             if ensemble:
                 build = stand_ins.chorus if ensemble == "chorus" else stand_ins.everything
                 stops = build(palette, division)
-                if division == self._main and ensemble == "chorus":
-                    stops += drawn(picks)
+                # A lesser chorus replaces the flues that stood for it, but not what was added.
+                is_lesser = ensemble == "chorus" and division != self._main
+                stops += [own for own in drawn(picks) if not is_lesser or own.family == "reed"]
                 picks[:] = [pick for pick in picks if pick.found is None or pick.found in stops]
                 picks += [Pick(None, own) for own in stops if own not in drawn(picks)]
             pitches = [own.feet or 0 for own in drawn(picks)]
@@ -168,6 +171,23 @@ class _Fitter:
             self._advice.append(f"Play the solo from {note_name(lowest)} up, and accompany below.")
         else:
             self._advice.append("There is no second manual to accompany the solo.")
+
+    def _borrow(self) -> list[str]:
+        """Borrow again what was borrowed, where the division has no stop of its own for it."""
+        stoplist, names = self._stoplist, []
+        for division, picks in self._picks.items():
+            for n, (wanted, found) in enumerate(picks):
+                if found or not wanted or not (loan := self._scheme.loans.get(wanted)):
+                    continue
+                lent = stand_ins.lender(self._palette, division, loan.lent)
+                made = (
+                    Borrowed(knob, (), division, loan.octaves, loan.celeste)
+                    for knob in (lent.knobs if lent else ())
+                )
+                if labels := list(filter(stoplist.knows, map(stoplist.label_of, made))):
+                    picks[n] = Pick(wanted, wanted._replace(name=labels[-1]))
+                    names += labels
+        return names
 
     def _links(self) -> list[tuple[Link, int, int]]:
         """Give each coupler with the divisions of its keys and of its pipes."""

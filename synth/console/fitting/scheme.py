@@ -31,10 +31,20 @@ class Link(NamedTuple):
     kind: CouplerKind = "normal"
 
 
+class Loan(NamedTuple):
+    """What a borrowed stop was made from, and how."""
+
+    lent: Register
+    octaves: int
+    celeste: bool
+
+
 @dataclass
 class Scheme:
     stops: dict[Part, list[Register]] = field(default_factory=lambda: defaultdict(list))
     links: list[Link] = field(default_factory=list)
+    loans: dict[Register, Loan] = field(default_factory=dict)
+    """Those of the stops that were borrowed."""
     tremulants: dict[Part, str] = field(default_factory=dict)
     """The parts that are shaken, each with its tremulant's name."""
     others: list[str] = field(default_factory=list)
@@ -70,6 +80,7 @@ def scheme_on(palette: Palette, names: Iterable[str]) -> Scheme:
                 wanted = lent._replace(feet=feet, name=name)
                 wanted = wanted._replace(timbre="celeste") if own.celeste else wanted
                 scheme.stops[part_of(palette, own.division)].append(wanted)
+                scheme.loans[wanted] = Loan(lent, own.octaves, own.celeste)
             elif on and stoplist.knobs[own].kind != "switch":
                 drawn[own] = None
             else:

@@ -66,6 +66,17 @@ def nearest(
     return min(free, key=distance, default=None)
 
 
+def lender(palette: Palette, division: int, wanted: Register) -> Register | None:
+    """Find the nearest stop in the whole organ. Of two as near, `division`'s own comes first."""
+    places = sorted(range(len(palette.divisions)), key=lambda place: place != division)
+    found = [own for place in places if (own := nearest(palette, place, wanted))]
+    return min(
+        found,
+        key=lambda own: (own.timbre != wanted.timbre, own.family != wanted.family),
+        default=None,
+    )
+
+
 def upperwork(palette: Palette, division: int) -> list[Register]:
     """List the mixtures of a division, and the principals and quints above its 4′."""
     highest = palette.foundation(division) / 2

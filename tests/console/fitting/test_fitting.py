@@ -170,3 +170,19 @@ def test_a_solo_that_is_saved_live_is_still_one_after_a_restart(tmp_path):
     session.live.close()
     for again in (open_live(organ, resume=True).session, start("mine", path=organ)[0]):
         assert (again.own_stops(), again.preset.solo) == (heard, "Swell")
+
+
+def test_a_borrowed_stop_is_borrowed_again_unless_the_division_has_its_like(tmp_path):
+    text = """stops = ["Subbass 16", "Trumpet 8 on Pedal at 4", "Gamba 8", "Gamba 8 as celeste",
+        "Open Flute 8", "Gedackt 8 on Great at 4"]"""
+    organ = {0: "Bourdon 16", 1: "Claribel 8, Wald Flute 4", 2: "Salicional 8, Cornopean 8"}
+    stops, _, said = fitted(organ_of(tmp_path, organ), preset_file(tmp_path, text))
+    assert {"Cornopean 8 on Pedal at 4'", "Salicional 8 as celeste", "Wald Flute 4"} <= stops
+    assert "Salicional 8 as celeste for Gamba 8 as celeste" in said and "nothing" not in said
+
+
+def test_a_reed_that_is_added_to_a_copy_of_a_chorus_stays(tmp_path):
+    text = find_preset("plenum").read_text("utf-8").replace("format = 1", "")
+    path = preset_file(tmp_path, text.replace("# Swell", '"Trombone 16", "Oboe 8",'))
+    stops, preset, _ = fitted(organ_of(tmp_path, ENGLISH), path)
+    assert {"Ophicleide 16", "Hautboy 8", "Mixture III"} <= stops and not preset.solo
