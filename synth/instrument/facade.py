@@ -103,8 +103,13 @@ class Synth:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was missing or odd in the organ's files, and how the preset was fitted to it."""
-        return (*self._instrument.warnings, *self._fitting)
+        """What was missing or odd in the organ's files."""
+        return self._instrument.warnings
+
+    @property
+    def fitting(self) -> str:
+        """How a preset for another organ was fitted to this one. Empty if there was no need."""
+        return "".join(self._fitting)
 
     def send(self, message: Any, offset: int = 0) -> None:
         """Play a mido message `offset` frames into the next block, or as far beyond it."""

@@ -133,7 +133,7 @@ def test_a_misspelt_stop_is_an_error_with_its_line(tmp_path, text, hint):
 
 def test_synth_says_what_it_put_in_place_of_what(tmp_path):
     organ = organ_of(tmp_path, ENGLISH, file=write_pipe(tmp_path / "a.wav", 262).name)
-    assert "Open Diapason 8 for Principal 8'" in " ".join(Synth(organ, "hymn").warnings)
+    assert "Open Diapason 8 for Principal 8'" in Synth(organ, "hymn").fitting
 
 
 def test_part_of_a_name_serves_if_one_stop_fits():
