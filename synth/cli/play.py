@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.sound import Setup, Sound, report_warnings, say_remarks, with_sound_options
+from synth.cli.sound import Setup, Sound, refuse, report_warnings, say_remarks, with_sound_options
 from synth.cli.terminal import stopping_on_signals
 from synth.errors import WindchestError
 from synth.files.inputs import protect_inputs
@@ -108,6 +108,9 @@ def perform_live(
         opened.result()
         report_warnings(live.playing.instrument.warnings)
 
+        for path, programme in zip(setup.pieces, programmes, strict=False):
+            if programme.sheet.cues and programme.rearranged:
+                refuse(programme.rearranged(live.playing.preset).faults, path)
         turns = _Turns(live, programmes, [path.name for path in setup.pieces] or [""])
 
         def begin() -> None:
@@ -163,13 +166,13 @@ def play(
     sound: Sound,
 ) -> None:
     """Play live from MIDI keyboards, or play MIDI files in turn."""
-    for option in ("tracks", "tempo", "verses"):
+    for option in ("tracks", "cues", "tempo", "verses"):
         if getattr(sound, option) is not None and not files:
             raise WindchestError(f"--{option} is for a MIDI file. Name the file too.")
     setup = Setup(sound)
     perform_live(
         setup,
-        [setup.programme(file) for file in files or ()],
+        setup.programmes(files or (), is_live=True),
         device_name=device,
         midi=midi or (),
         midi_out=midi_out or (),

@@ -118,4 +118,4 @@ def render(
 ) -> None:
     """Render MIDI files to WAV, FLAC, MP3 or Ogg."""
     setup = Setup(sound)
-    write(setup, [setup.programme(file) for file in files], output, seed, loudness, stems)
+    write(setup, setup.programmes(files), output, seed, loudness, stems)

@@ -3,8 +3,9 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +19,7 @@ from synth.resources import QUALITIES, THREADS, Quality, Resources
 if TYPE_CHECKING:
     from synth.control.options import Options, Start
     from synth.control.programme import Programme
+    from synth.control.rehearsal import Fault
     from synth.instrument.instrument import Instrument
 
 
@@ -53,6 +55,9 @@ class Sound:
     )
     tracks: Annotated[
         str | None, _option("1=Swell,2=Great", "A MIDI file's tracks with notes, to divisions.")
+    ] = None
+    cues: Annotated[
+        list[Path] | None, _option("FILE", "Stop changes by bar; one for each MIDI file.")
     ] = None
     tempo: Annotated[
         float | None, _option("0.9", "Times a MIDI file's own tempo.", parser=decimal)
@@ -114,7 +119,7 @@ class Setup:
     """The options, checked as far as they can be before any sample is loaded."""
 
     def __init__(self, sound: Sound) -> None:
-        from synth.console.stoplist import NOT, Stoplist
+        from synth.console.stoplist import Stoplist
         from synth.instrument.choosing import blaming, choose_organ, choose_preset, suited, updated
         from synth.midi.shaping import Shape
         from synth.organ.roles import find_division
@@ -148,9 +153,7 @@ class Setup:
         with blaming(self.preset_path):
             fitted = suited(self.file_preset, self.preset_path, self.stoplist, tell)
         self.preset = updated(fitted, self.overrides)
-        if self.load is not None:
-            drawn = (name for name in self.preset.stops or () if not name.lower().startswith(NOT))
-            self.load += tuple(filter(self.stoplist.knows, drawn))
+        self._load_too(self.preset.stops or ())
         if sound.channels:  # A preset's own keyboards would hide the channels.
             bindings = tuple(b for b in self.preset.bindings if b.action != "keys")
             self.preset = replace(self.preset, bindings=bindings)
@@ -162,21 +165,45 @@ class Setup:
             own for name in self.stoplist.split(text) for own in self.stoplist.spelled_out(name)
         )
 
-    def programme(self, path: Path) -> "Programme":
+    def programmes(self, paths: Sequence[Path], *, is_live: bool = False) -> list["Programme"]:
+        """Refuses wrong cues. Live, those of pistons wait for the player's own to be known."""
+        cue_paths = self.sound.cues or []
+        if cue_paths and len(cue_paths) != len(paths):
+            raise WindchestError("Give --cues once for each MIDI file, in the same order.")
+        programmes = [self.programme(*own) for own in zip_longest(paths, cue_paths)]
+        for path, programme in zip(paths, programmes, strict=True):
+            refuse([own for own in programme.faults if not (is_live and own.is_of_a_piston)], path)
+        return programmes
+
+    def programme(self, path: Path, cues: Path | None = None) -> "Programme":
         from synth.control.programme import read_programme
         from synth.instrument.choosing import blaming
+        from synth.midi.cue_sheet import read_cue_file
+        from synth.midi.cues import StateCue
 
         self.pieces.append(path)
         with blaming(self.preset_path, self.overrides):
-            return read_programme(
-                path, self.stoplist, self.preset, self.overrides, self.tracks, self.shape
+            programme = read_programme(
+                *(path, self.stoplist, self.preset, self.overrides, self.tracks, self.shape),
+                cue_file=read_cue_file(cues) if cues else None,
             )
+        if programme.sheet.cues:
+            states = (cue.changes for cue in programme.cues if isinstance(cue, StateCue))
+            self._load_too({name for state in states for name in state.get("stops") or ()})
+        return programme
+
+    def _load_too(self, stops: Iterable[str]) -> None:
+        from synth.console.stoplist import NOT
+
+        if self.load is not None:
+            drawn = (name for name in stops if not name.lower().startswith(NOT))
+            self.load += tuple(filter(self.stoplist.knows, drawn))
 
     def inputs(self) -> Iterator[Path]:
         """Every file that the options, and the pieces read so far, have named."""
         from synth.instrument.inputs import input_files
 
-        yield from filter(None, (self.preset_path, *self.pieces))
+        yield from filter(None, (self.preset_path, *self.pieces, *(self.sound.cues or ())))
         yield from input_files(self.stoplist.organ, self.file_preset, self.preset)
 
     def options(self, *, remembers: bool = True) -> "Options":
@@ -197,7 +224,7 @@ class Setup:
             raw=sound.raw,
             auto_loop=not sound.no_auto_loop,
             load={} if self.load is None else {self.stoplist.organ.identity: self.load},
-            inputs=self.pieces,
+            inputs=[*self.pieces, *(sound.cues or ())],
             remembers=remembers,
         )
 
@@ -231,6 +258,14 @@ class Setup:
         for remarks in self._fitting:
             say(remarks)
         return instrument
+
+
+def refuse(faults: Sequence["Fault"], piece: Path, most: int = 10) -> None:
+    """Report wrong cues all together, if there are any."""
+    if faults:
+        more = [f"…and {len(faults) - most} more."] if len(faults) > most else []
+        lines = [f"{piece} is not played, as a cue is wrong.", *map(str, faults[:most]), *more]
+        raise WindchestError("\n".join(lines))
 
 
 def say_remarks(programmes: Sequence["Programme"]) -> None:

@@ -5,12 +5,11 @@ from typing import Any
 from synth.cli.info import stop_lines
 from synth.cli.typed_lessons import TypedLessons
 from synth.control.commands import Caller, run
+from synth.control.commands.lines import number, orders_in
 from synth.control.live_organ import LiveOrgan
 from synth.control.saving import SAVE_GROUPS
 from synth.errors import Notify, WindchestError
-from synth.files.text import decimal
-from synth.preset.model import PARAMETERS
-from synth.preset.parameters import OFF, Parameter
+from synth.preset.parameters import OFF
 from synth.supervision import guarded
 
 HELP = """\
@@ -38,27 +37,6 @@ learned             list what is learned; unlearn N forgets one, and unlearn alo
 handover            give an absent keyboard's part to the one that is being played
 record FILE         to .wav, .flac or .mid; record off
 quit"""
-SETTINGS = {"gain": "gain_db", "split": "split_key"} | {name: name for name in PARAMETERS}
-MOVE_STOPS = ("piston", "next", "previous", "cancel", "only", "preset")
-
-
-def _number(text: str) -> float:
-    try:
-        value = decimal(text)
-    except ValueError:
-        raise WindchestError(f'"{text[:40]}" is not a number.') from None
-    return int(value) if value.is_integer() else value
-
-
-def _value(row: Parameter, text: str) -> object:
-    """Read what was typed for a setting. The table's row checks it afterwards."""
-    if row.type in ("number", "whole") or (row.type == "key" and text.isdecimal()):
-        return _number(text)
-    if row.type == "switch":
-        if text.lower() not in ("", "on", OFF):
-            raise WindchestError(f"{row.label}: type on or off.")
-        return text.lower() != OFF
-    return text
 
 
 class TypedCommands:
@@ -82,16 +60,15 @@ class TypedCommands:
                     self._do("quit")
                 elif line:
                     self._live.submit(lambda: None).result()  # Until an organ plays.
-                    # "Swell to Great" is no command.
                     if self._caller.stoplist.matches(line) or not self._obey(word, rest):
-                        self._move(line)
-                    elif word in MOVE_STOPS:
+                        self._change_sound(line)
+                    elif word == "preset":
                         self.report()
             except (WindchestError, OSError) as error:
                 self._tell(str(error))
 
     def _obey(self, word: str, rest: str) -> bool:
-        """Run the command that begins with this word. False if there is none."""
+        """Run what this word begins, if only the terminal has it. Tell whether it does."""
         stoplist = self._caller.stoplist
         match word:
             case "help" | "?":
@@ -99,17 +76,12 @@ class TypedCommands:
             case "stops":
                 drawn = self._caller.session.console.registration.is_drawn
                 self._tell("\n".join(stop_lines(stoplist, drawn, numbered=True)))
-            case "only":
-                names = [own for name in stoplist.split(rest) for own in self._full_names(name)]
-                self._do("only", names=names)
-            case "piston" | "set":
-                self._do("piston", name=rest, store=word == "set")
-            case "next" | "previous" | "cancel" | "panic":
+            case "set":
+                self._do("piston", name=rest, store=True)
+            case "panic":
                 self._do(word)
-            case "swell" | "crescendo" if word == "crescendo" or rest.isdecimal():
-                self._do(word, position=_number(rest))
             case "level":
-                self._do("level", level=_number(rest))
+                self._do("level", level=number(rest))
             case "undo":
                 self._undo()
             case "service":
@@ -140,7 +112,7 @@ class TypedCommands:
             case "metronome" if rest.lower() == OFF:
                 self._do("metronome", on=False)
             case "metronome":
-                numbers = map(_number, rest.lower().removeprefix("on").split(maxsplit=1))
+                numbers = map(number, rest.lower().removeprefix("on").split(maxsplit=1))
                 self._do(
                     "metronome", on=True, **dict(zip(("tempo", "beats"), numbers, strict=False))
                 )
@@ -148,27 +120,16 @@ class TypedCommands:
                 self._do("tap")
             case "keep":
                 self._do("keep_last_hour")
-            case _ if word in SETTINGS:
-                self._do("settings", **{SETTINGS[word]: _value(PARAMETERS[SETTINGS[word]], rest)})
             case _:
                 return False
         return True
 
-    def _full_names(self, name: str) -> list[str]:
-        """Besides a full name, take a knob's number, or a part that only one stop has."""
-        stoplist = self._caller.stoplist
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(stoplist.knobs):
-            return [stoplist.labels[int(name) - 1]]
-        names = stoplist.spelled_out(name)
-        stoplist.drawables(names[0])
-        return names
-
-    def _move(self, line: str) -> None:
-        names = self._caller.stoplist.split(line)
-        for sign, full in [(own[0], self._full_names(own.lstrip("+- "))) for own in names]:
-            for name in full:
-                self._do("stop", name=name, drawn={"+": True, "-": False}.get(sign))
-        self.report()
+    def _change_sound(self, line: str) -> None:
+        orders = orders_in(line, self._caller.stoplist)
+        for name, fields in orders:
+            self._do(name, **fields)
+        if not any(order.name in ("swell", "crescendo", "settings") for order in orders):
+            self.report()
 
     def report(self) -> None:
         """Say which stops are drawn."""

@@ -73,13 +73,17 @@ class Keyboards:
     def reseat(self, division: int) -> None:
         """Move the roaming notes to this division."""
         for player, note in self._roaming:
-            old = self._notes[player][note]
-            new = self._notes[player][note] = tuple({(division, key) for _, key in old})
-            velocity = max(self._holders[key].pop((player, note)) for key in old)
-            for key in new:
-                self._holders.setdefault(key, {})[player, note] = velocity
-            for key in {*old, *new}:
-                self._update(key)
+            self.move(player, note, division)
+
+    def move(self, player: Player, note: Hashable, division: int) -> None:
+        """Move a note that is held to this division."""
+        old = self._notes[player][note]
+        new = self._notes[player][note] = tuple({(division, key) for _, key in old})
+        velocity = max(self._holders[key].pop((player, note)) for key in old)
+        for key in new:
+            self._holders.setdefault(key, {})[player, note] = velocity
+        for key in {*old, *new}:
+            self._update(key)
 
     def sustain(self, player: Player, down: bool) -> None:
         if down:
@@ -94,7 +98,7 @@ class Keyboards:
             for (player, note), velocity in holders.items():
                 yield player, key, velocity, (player, note) not in self._unfingered
 
-    def notes_of(self, player: Player) -> list[Hashable]:
+    def notes_of(self, player: Player) -> list[Any]:
         return list(self._notes.get(player, ()))
 
     def forget(self, chosen: Callable[[Any], bool]) -> None:

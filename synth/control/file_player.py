@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Collection, Hashable
 from typing import TYPE_CHECKING, Any
 
+from synth.control.hand_changes import HandChanges
 from synth.control.programme import PLAYER, Programme, move_console
 from synth.instrument.adjusting import adjustment
 from synth.instrument.settings import resolve
@@ -43,6 +44,7 @@ class FilePlayer:
         self.muted: frozenset[int] = frozenset()
         self._origin, self._origin_s, self._next = 0, 0.0, 0
         self._panics, self._seats = session.console.panics, self._seats_now()
+        self.by_hand = HandChanges(session.console.registration)
         self._moved, self._is_closed = threading.Event(), False
         self._thread = start_thread("the file player", self._run)
 
@@ -91,6 +93,8 @@ class FilePlayer:
         for number, cue in enumerate(self.programme.cues[: self._next]):
             if isinstance(cue, StateCue):
                 state |= {k: v for k, v in cue.changes.items() if k in AT_THE_CONSOLE}
+                if "swell" in cue.changes:  # It sets every box.
+                    latest = {k: v for k, v in latest.items() if not isinstance(v, SwellCue)}
             elif isinstance(cue, SwellCue):
                 latest[cue.division,] = cue
             elif isinstance(cue, MessageCue) and not cue.strikes:
@@ -114,8 +118,11 @@ class FilePlayer:
         console, instrument = self._session.console, self._session.instrument
         if isinstance(cue, StateCue):
             moves = {k: v for k, v in cue.changes.items() if k in AT_THE_CONSOLE}
+            if cue.knobs is not None:  # What the player has drawn meanwhile stays.
+                console.registration.draw(cue.knobs)
+                del moves["stops"]
             instrument.set_console(resolve(console, Preset(**moves), moves))
-            if len(moves) < len(cue.changes):
+            if cue.changes.keys() - AT_THE_CONSOLE:
                 self._on_settings(cue.changes)
         elif not (isinstance(cue, KeyCue) and cue.division in self.muted):
             move_console(instrument, self.programme, cue)
@@ -123,6 +130,7 @@ class FilePlayer:
         while requests := instrument.mapping.controls.requests:
             self._on_settings(adjustment(instrument.settings, requests.popleft()))
         self._panics = console.panics
+        self.by_hand.overlook()
 
     def _run(self) -> None:
         system.hasten(threading.get_native_id(), Urgency.MIDI)

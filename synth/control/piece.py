@@ -1,6 +1,7 @@
 """The MIDI file that is open: what it borrows from the player, and giving that back."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,9 @@ from synth.control.file_player import AT_THE_CONSOLE, FilePlayer
 from synth.control.layers import GAIN, in_force
 from synth.control.programme import Programme
 from synth.engine.constants import PANIC_S
+from synth.midi.cue_sheet import CueFile
 from synth.midi.cues import KeyCue, MessageCue, StateCue, SwellCue
+from synth.preset.model import PARAMETERS, Preset
 from synth.preset.schema import changes_in
 
 if TYPE_CHECKING:
@@ -34,6 +37,40 @@ class Piece:
         self._has_borrowed = False
         self._turn = 0
         """Counts seeks and endings, so that a change of settings from before one is dropped."""
+        self.kept = kept_cues(session, programme)
+        self._rehearsed_for: Preset | None = None
+        self._told: set[str] = set()
+
+    def heed_player(self) -> None:
+        """Take note of Panic, and of stops that are changed. For any holder of the lock."""
+        player = self.player
+        player.heed_panic()
+        if self._has_borrowed and not player.finished:
+            player.by_hand.note(player.position_s)
+        else:
+            player.by_hand.overlook()
+
+    def _own_preset(self) -> Preset:
+        """Give what would be heard without the file. Its typed cues start from that."""
+        session, boxes = self._session, self._session.console.stoplist.box_names
+        values = in_force(session.settings.layers._replace(file={})).values
+        preset = replace(session.preset, **{name: values[name] for name in PARAMETERS})
+        if self.covered_stops:
+            preset = replace(preset, stops=self.covered_stops.names, couplers=())
+        if self.covered_boxes:
+            preset = replace(preset, swell={boxes[n]: at for n, at in self.covered_boxes.items()})
+        return preset
+
+    def _rearranged(self, **cues: CueFile | None) -> Programme:
+        programme = self.player.programme
+        if programme.rearranged:
+            is_cued = bool(programme.sheet.cues or cues)
+            self._rehearsed_for = self._own_preset() if is_cued else self._session.preset
+            programme = programme.rearranged(self._rehearsed_for, **cues)
+        if new := [text for text in map(str, programme.faults) if text not in self._told]:
+            self._told.update(new)
+            self._session.notify(f"{new[0]} It is left out.")
+        return programme
 
     def _wiring_now(self) -> tuple[object, ...]:
         settings = self._session.instrument.settings
@@ -57,24 +94,30 @@ class Piece:
         if position_s is None:
             with self._session.playing():
                 return move()
+        programme = player.programme
+        if programme.sheet.cues and self._own_preset() != self._rehearsed_for:
+            programme = self._rearranged()
+        return self._seek(programme, position_s, move)
+
+    def _seek(self, programme: Programme, position_s: float, move: Callable[[], None]) -> None:
         self._turn += 1
         layer: dict[str, Any] = {}
-        for cue in player.programme.cues:
+        for cue in programme.cues:
             if isinstance(cue, StateCue) and cue.time_s <= position_s:
                 layer = _updated(layer, cue.changes)
 
         def borrow_and_move() -> None:
+            self.player.programme, self.parts = programme, _parts(programme)
             self._borrow_console(*borrowed)
             move()
 
-        borrowed = self._moved_by_cues()
+        borrowed = self._moved_by(programme)
         layer = self._checked(layer) | ({"stops": None} if borrowed[0] else {})
         self._session.settings.lay(file=layer, alongside=borrow_and_move)
-        return None
 
-    def _moved_by_cues(self) -> tuple[bool, bool]:
+    def _moved_by(self, programme: Programme) -> tuple[bool, bool]:
         """Tell whether the file moves stops, and whether it moves swell boxes."""
-        cues, bindings = self.player.programme.cues, self._session.instrument.settings.bindings
+        cues, bindings = programme.cues, self._session.instrument.settings.bindings
         named = {name for cue in cues if isinstance(cue, StateCue) for name in cue.changes}
         kinds = set(map(type, cues))
         bound = {binding.action for binding in bindings} if MessageCue in kinds else set()
@@ -85,7 +128,8 @@ class Piece:
         console = self._session.console
         if stops and not self.covered_stops:
             self.covered_stops = console.registration.snapshot()
-            console.registration.transposition = 0  # A recording has its own.
+            if not self.player.programme.sheet.cues:
+                console.registration.transposition = 0  # A recording has its own.
         if boxes and not self.covered_boxes:
             self.covered_boxes = dict(enumerate(console.swell))
         self._has_borrowed = True
@@ -129,15 +173,25 @@ class Piece:
         settings.lay(file={}, alongside=restore)
 
     def tend(self) -> None:
-        """Give back at the end, and share the parts out again for another preset's wiring."""
+        """Give back at the end, and arrange the file again for other wiring or cues."""
         session, player = self._session, self.player
         if self._wiring != (wiring := self._wiring_now()) and player.programme.rearranged:
-            self._wiring, programme = wiring, player.programme.rearranged(session.preset)
-            with session.playing():
-                player.programme, self.parts = programme, _parts(programme)
-                player.move(position_s=player.position_s if self._has_borrowed else 0)
+            self._wiring = wiring
+            self._take(self._rearranged())
+        if self.kept != (kept := kept_cues(session, player.programme)):
+            self.kept = kept
+            programme, at_s = self._rearranged(cue_file=kept), player.position_s
+            if self._has_borrowed:
+                self._seek(programme, at_s, partial(player.move, position_s=at_s))
+            else:
+                self._take(programme)
         if player.playing and player.finished and self._has_died_away():
             self._give_back()
+
+    def _take(self, programme: Programme) -> None:
+        with self._session.playing():
+            self.player.programme, self.parts = programme, _parts(programme)
+            self.player.move(position_s=self.player.position_s if self._has_borrowed else 0)
 
     def _has_died_away(self) -> bool:
         session, player = self._session, self.player
@@ -150,6 +204,12 @@ class Piece:
     def close(self) -> None:
         self.player.close()
         self._give_back()
+
+
+def kept_cues(session: "Session", programme: Programme) -> CueFile | None:
+    """Give the cues that the player has kept for this file on this organ."""
+    lines = session.memory.content.cues.get(programme.fingerprint)
+    return CueFile("The kept cues", lines) if lines else None
 
 
 def _parts(programme: Programme) -> list[int]:

@@ -1,25 +1,28 @@
 """A piece made ready for one organ, and the playing of its cues."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from heapq import merge
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from synth.console.console import Console
+from synth.console.console import OPEN, Console
 from synth.console.fitting.palette import Palette
 from synth.console.fitting.scheme import part_of, scheme_on
 from synth.console.fitting.solo import accompanying
 from synth.console.stoplist import Stoplist
 from synth.control.recalling import registrations
+from synth.control.rehearsal import Fault, opening_stops, rehearse
 from synth.errors import WindchestError
 from synth.instrument.choosing import updated
 from synth.instrument.instrument import Instrument, differences
 from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve, solo_division
 from synth.midi.arrangement import arrange
 from synth.midi.bars import Bars
+from synth.midi.cue_sheet import CueFile, CueSheet, from_file, from_markers
 from synth.midi.cues import Cue, FingerCue, KeyCue, MessageCue, StateCue, SwellCue
 from synth.midi.reading import Score, read_midi
 from synth.midi.shaping import AS_WRITTEN, Passage, Shape, reshape
@@ -31,6 +34,11 @@ from synth.preset.model import Preset
 PLAYER = "file"
 
 
+class Rearrange(Protocol):
+    def __call__(self, preset: Preset, *, cue_file: CueFile | None = ...) -> "Programme":
+        """Share the same file out again, for another preset, and with any other cues."""
+
+
 class Programme(NamedTuple):
     cues: Sequence[Cue]
     length_s: float
@@ -38,14 +46,28 @@ class Programme(NamedTuple):
     """How the parts were shared out, and what cannot be played."""
     roaming: frozenset[int] = frozenset()
     """The divisions whose parts go to another for as long as nothing is drawn on them."""
-    rearranged: Callable[[Preset], "Programme"] | None = None
-    """Shares the same file out again, for another preset."""
-    bars: Bars = Bars()
-    """In the file's own time, which `passages` relate to the programme's."""
+    rearranged: Rearrange | None = None
+    sheet: CueSheet = CueSheet()
+    """Its bars and typed cues, in the file's own time. `passages` relate that to this one's."""
+    faults: Sequence[Fault] = ()
+    """The typed cues that are wrong, and left out."""
+    fingerprint: str = ""
     passages: tuple[Passage, ...] = ()
     title: str = ""
     unwritten: frozenset[int] = frozenset()
     """The divisions that the automatic pedal and melody may play for it."""
+
+    @property
+    def bars(self) -> Bars:
+        return self.sheet.bars
+
+    def written_time(self, time_s: float) -> float:
+        """Give the time in the file that is played at this one, to the millisecond."""
+        if not self.passages:
+            return 0.0
+        own = next((own for own in self.passages if time_s <= own.end_s), self.passages[-1])
+        every_ms = range(int(own.written_end_s * 1000))
+        return bisect_left(every_ms, time_s, key=lambda ms: own.played_time(ms / 1000)) / 1000
 
 
 def _usable(
@@ -100,6 +122,21 @@ def _unplayable(programme: Programme, console: Console) -> Iterator[str]:
         )
 
 
+def _boxless(cues: Sequence[Cue], stoplist: Stoplist, *, moves_main_box: bool) -> Iterator[str]:
+    """Tell of expression for divisions that have no swell box."""
+    divisions, owners = stoplist.organ.divisions, stoplist.box_owners
+    closed = {cue.division for cue in cues if isinstance(cue, SwellCue) and cue.position < OPEN}
+    owner = next((owners[box] for box in stoplist.main_box()), None)
+    for division in sorted(own for own in closed if not stoplist.boxes_of(own)):
+        start = f"{divisions[division].name} has no swell box, so its expression (CC 11)"
+        if owner is None:
+            yield f'{start} is ignored. Change stops with markers such as "organ: piston 2".'
+        else:
+            other = divisions[owner].name
+            effect = f"moves only the box of {other}" if moves_main_box else "is ignored"
+            yield f"{start} {effect}. To play that part in the box, name its track {other}."
+
+
 def _second_manual(console: Console) -> int | None:
     """A manual with stops of its own drawn, if the main one has some too."""
     stoplist, divisions = console.stoplist, console.organ.divisions
@@ -132,18 +169,22 @@ def read_programme(
     pinned: Collection[str] = (),
     tracks: Mapping[int, int] | None = None,
     shape: Shape = AS_WRITTEN,
+    cue_file: CueFile | None = None,
 ) -> Programme:
-    """Arrange a MIDI file. It may not change the settings named in `pinned`."""
+    """Arrange a MIDI file. Only its typed cues may change the settings named in `pinned`.
+
+    A `cue_file` takes the place of the cues in its markers.
+    """
     score = read_midi(path)
-    programme = _arranged(score, str(path), stoplist, pinned, tracks, preset)
-    return reshaped(programme._replace(bars=score.bars, title=score.title), shape)
+    programme = _arranged(score, str(path), stoplist, pinned, tracks, preset, cue_file=cue_file)
+    return reshaped(programme, shape)
 
 
 def reshaped(programme: Programme, shape: Shape) -> Programme:
     """Give a programme that is as written its tempo, introduction and verses."""
     bars, rearranged = programme.bars, programme.rearranged
     cues, length_s, passages = reshape(programme.cues, programme.length_s, bars, shape)
-    again = rearranged and (lambda preset: reshaped(rearranged(preset)._replace(bars=bars), shape))
+    again = rearranged and (lambda preset, **cues: reshaped(rearranged(preset, **cues), shape))
     return programme._replace(cues=cues, length_s=length_s, passages=passages, rearranged=again)
 
 
@@ -154,10 +195,16 @@ def _arranged(
     pinned: Collection[str],
     tracks: Mapping[int, int] | None,
     preset: Preset,
+    *,
+    cue_file: CueFile | None = None,
 ) -> Programme:
-    again = partial(_arranged, score, name, stoplist, pinned, tracks)
+    again = partial(_arranged, score, name, stoplist, pinned, tracks, cue_file=cue_file)
     organ, console = stoplist.organ, Console(stoplist, noises=False)
-    console.registration.draw_only(drawn_knobs(console, preset))
+    sheet = from_file(cue_file, score) if cue_file else from_markers(score)
+    first_s = next((event.time_s for event in score.events if event.data[0] >> 4 == 9), 0)
+    at_start = [cue for cue in sheet.cues if cue.time_s <= first_s]
+    opening = opening_stops(at_start, stoplist, preset) if at_start else preset
+    console.registration.draw_only(drawn_knobs(console, opening))
     console.transpose, console.fold_keys = preset.transpose, preset.fold_keys
     channels = mapped_channels(console, preset)
     arrangement = arrange(
@@ -167,7 +214,7 @@ def _arranged(
         tracks=tracks,
         bindings=preset.bindings,
         auto_pedal=preset.auto_pedal,
-        second_manual=None if preset.stops is None else _second_manual(console),
+        second_manual=None if opening.stops is None else _second_manual(console),
         solo=(solo := _solo(console, preset)),
     )
     recalled = registrations(arrangement.moves, stoplist)
@@ -189,16 +236,30 @@ def _arranged(
     ]
     if unknown:
         remarks.append(f"{name} names what this organ lacks: {', '.join(sorted(unknown)[:20])}.")
+    remarks += _boxless(arrangement.cues, stoplist, moves_main_box=not claimed)
 
+    is_recorded = any(isinstance(cue, StateCue) and "stops" in cue.changes for cue in cues)
+    cues, faults = rehearse(sheet.cues, cues, stoplist, preset) if sheet.cues else (cues, [])
+    prose = [fault for fault in faults if fault.cue.may_be_prose]
+    remarks += [f"{fault} It is taken for a remark." for fault in prose[:5]]
+    wrong = {fault.cue for fault in prose}
     programme = Programme(
-        cues, arrangement.length_s, remarks, rearranged=again, unwritten=arrangement.unwritten
+        cues,
+        arrangement.length_s,
+        remarks,
+        rearranged=again,
+        sheet=sheet._replace(cues=[cue for cue in sheet.cues if cue not in wrong]),
+        faults=[fault for fault in faults if fault.cue not in wrong],
+        fingerprint=score.fingerprint,
+        title=score.title,
+        unwritten=arrangement.unwritten,
     )
     if any(b.action not in ("keys", "swell") for b in preset.bindings) and any(
         isinstance(cue, MessageCue) for cue in cues
     ):  # The file may draw stops, so there is no telling what will be silent.
         return programme
     roaming: set[int] = set()
-    if not any(isinstance(cue, StateCue) and "stops" in cue.changes for cue in cues):
+    if not is_recorded:
         roaming = played - {*channels.values(), *(tracks or {}).values()}
         for division in sorted(roaming):
             if (other := console.speaking_division(division)) != division:
@@ -239,7 +300,12 @@ def _change_for(instrument: Instrument, cue: StateCue) -> Change:
 def perform(instrument: Instrument, programme: Programme, cue: Cue, frame: int) -> None:
     """Play a cue on an instrument that has no other player."""
     if isinstance(cue, StateCue):
-        instrument.apply(_change_for(instrument, cue), frame)
+        change, console = _change_for(instrument, cue), instrument.console
+        if programme.roaming and change.knobs is not None:  # Held notes follow the stops.
+            console.registration.draw_only(change.knobs)
+            for note in console.keyboards.notes_of(PLAYER):
+                console.keyboards.move(PLAYER, note, _seat(programme, console, note[0]))
+        instrument.apply(change, frame)
     else:
         move_console(instrument, programme, cue)
         instrument.follow(frame)

@@ -72,7 +72,7 @@ class Session:
     def follow(self, frame: int) -> None:
         """Make the sound follow the console. The caller holds the lock."""
         if self.piece:
-            self.piece.player.heed_panic()
+            self.piece.heed_player()
         self.settings.end_balance_with_its_stops(frame)
         self.instrument.follow(frame)
         self.recordings.note(frame)

@@ -32,6 +32,8 @@ class OrganContent:
     added_couplers: Names = ()
     levels: Mapping[str, Level] = field(default_factory=dict)
     services: tuple[Service, ...] = ()
+    cues: Mapping[str, tuple[Verbatim, ...]] = field(default_factory=dict)
+    """The lines of a cue file, by the fingerprint of the MIDI file that they were kept for."""
 
 
 @dataclass

@@ -20,6 +20,7 @@ from synth.midi.cues import (
 )
 from synth.midi.divisions import choose_divisions
 from synth.midi.grandorgue import read_performance
+from synth.midi.ignored import ignored_messages
 from synth.midi.notes import Note, Notes
 from synth.midi.parts import Part, division_named
 from synth.midi.reading import Score, Track
@@ -103,6 +104,7 @@ def arrange(
 
     if played.bends_pitch:
         warnings.append("The file's pitch bends and fine tunings are ignored: pipes cannot bend.")
+    warnings += ignored_messages(score, {p.channel for p in parts if p.division is not None})
     if performance.is_foreign:
         warnings.append("The file was recorded on another organ, so its stops are not followed.")
     if drums and not parts:

@@ -23,7 +23,8 @@ class Place(NamedTuple):
     beat: float = 1.0
 
     def __str__(self) -> str:
-        return str(self.bar) if self.beat == 1 else f"{self.bar}:{round(self.beat, 3):g}"
+        beat = math.floor(self.beat * 1e4 + 1e-6) / 1e4  # Rounded up, it might leave the bar.
+        return str(self.bar) if beat == 1 else f"{self.bar}:{beat:g}"
 
 
 class _Span(NamedTuple):
@@ -64,7 +65,7 @@ class Bars:
 
     def time_of(self, place: Place) -> float:
         """Give the time of a place. One before the file's start is at 0."""
-        return self.seconds(max(self._tick_of(place), 0))
+        return self.seconds(max(round(self._tick_of(place)), 0))
 
     def place_at(self, time_s: float) -> Place:
         tick = self._tick_at(time_s)

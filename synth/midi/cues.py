@@ -1,5 +1,6 @@
 """What a performance does to an organ, and when."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 
@@ -41,6 +42,8 @@ class StateCue(NamedTuple):
     time_s: float
     changes: dict[str, Any]
     """Some of a preset's keys, as plain data."""
+    knobs: Mapping[Any, bool] | None = None
+    """If its stops differ from the last cue's only by these, the others may be left alone."""
 
 
 class MessageCue(NamedTuple):

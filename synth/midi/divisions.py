@@ -99,23 +99,28 @@ def _without_doublings(parts: list[Part]) -> list[Part]:
 
     kept: list[Part] = []
     for part in sorted(parts, key=precedence):
-        if not any(_absorbs(original, part) for original in kept):
+        if not any(_absorbs(original, part, len(parts)) for original in kept):
             kept.append(part)
     return [part for part in parts if part in kept]
 
 
-def _absorbs(original: Part, copy: Part) -> bool:
+def _absorbs(original: Part, copy: Part, part_count: int) -> bool:
     if copy.is_settled or len(copy.notes) < MIN_EVIDENCE_NOTES:
         return False
     if copy.division not in (None, original.division):
         return False
     # The bass of a fuller part, repeated on its own, is meant for the feet.
     is_bass = copy.suits_feet and len(original.notes) > 1.5 * len(copy.notes)
+    # Beyond three staves, a second low line stands for a pedal stop.
+    are_feet = original.role == copy.role == "pedal"
+    are_feet |= part_count > 3 and original.suits_feet and copy.suits_feet
     for interval, how in _DOUBLINGS.items():
         if interval <= 0 and is_bass and not original.suits_feet:
             continue
         # Two hands in octaves are music, and voices in unison merge by themselves.
         if interval == 0 and not original.suits_feet:
+            continue
+        if interval and copy.shares_instrument(original) and not are_feet:
             continue
         if copy.is_for_hands and original.is_for_hands and copy.label.name != original.label.name:
             continue

@@ -103,6 +103,11 @@ class Part:
         held_s = median(note.end_s - note.start_s for note in self.notes)
         return self.notes[0].program == _CHURCH_ORGAN_PROGRAM and held_s > 0.15
 
+    def shares_instrument(self, other: "Part") -> bool:
+        """Whether the two are staves of one instrument, as a notation program exports them."""
+        names = zip(self.label, other.label, strict=True)
+        return self.channel == other.channel or any(own and own == its for own, its in names)
+
     def crosses(self, other: "Part") -> bool:
         """Whether each of two single lines sounds, more than once, above the other."""
         starts_s = [note.start_s for note in other.notes]

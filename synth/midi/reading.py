@@ -3,6 +3,7 @@
 mido refuses or mistimes too many ordinary files, so the bytes are read here.
 """
 
+import hashlib
 import os
 import re
 from bisect import bisect_right
@@ -21,12 +22,16 @@ MAX_BYTES = 16 << 20
 MAX_EVENTS = 1_000_000
 MAX_TRACKS = 4096
 MAX_LENGTH_S = 6 * 3600
+MAX_CUES = 4096
+CUE_MARK = "organ:"
 
 _DEFAULT_BEAT_US = 500_000
 _MAX_NAME_BYTES = 400
 _MAX_WARNINGS = 8
 _TRACK_NAME, _INSTRUMENT, _END_OF_TRACK, _TEMPO = 0x03, 0x04, 0x2F, 0x51
-_TIME_SIGNATURE = 0x58
+_TEXT, _MARKER, _CUE_POINT, _TIME_SIGNATURE = 0x01, 0x06, 0x07, 0x58
+_MAX_TEXT_BYTES = 4096
+_LILYPONDS_INSTRUMENT = "acoustic grand"
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _SEVEN_BITS = bytes(min(byte, 127) for byte in range(256))
 _NO_TITLE = re.compile(
@@ -59,6 +64,10 @@ class Score:
     warnings: tuple[str, ...] = ()
     bars: Bars = field(default_factory=Bars)
     title: str = ""
+    markers: tuple[tuple[float, str], ...] = ()
+    """The times and texts of those that begin with `CUE_MARK`, in any case."""
+    fingerprint: str = ""
+    """The same for every copy of the file."""
 
 
 @dataclass
@@ -68,6 +77,8 @@ class _Ticks:
     messages: list[tuple[int, bytes]] = field(default_factory=list)
     tempos: list[tuple[int, int]] = field(default_factory=list)
     signatures: list[Signature] = field(default_factory=list)
+    markers: list[tuple[int, str]] = field(default_factory=list)
+    is_lilyponds: bool = False
     texts: dict[int, str] = field(default_factory=dict)
     end: int = 0
     count: int = 0
@@ -95,6 +106,7 @@ def read_midi(path: Path) -> Score:
         faults.append(f"it holds only {len(tracks)} of its {promised} tracks")
 
     events: list[Event] = []
+    markers: list[tuple[float, str]] = []
     length_s = 0.0
     shared_clock = _clock(timing, [tempo for track in tracks for tempo in track.tempos])
     for index, track in enumerate(tracks):
@@ -109,16 +121,24 @@ def read_midi(path: Path) -> Score:
                 f"the limit of {MAX_LENGTH_S // 3600}. Check its tempo, or split it."
             )
         events += [Event(offset_s + seconds(tick), index, body) for tick, body in track.messages]
+        markers += [(offset_s + seconds(tick), text) for tick, text in track.markers]
+    if len(markers) > MAX_CUES:
+        raise WindchestError(f"{path}: it is beyond the limit of {MAX_CUES:,} cues.")
     events.sort(key=itemgetter(0))
+    # LilyPond names a staff's instrument unless it is the default one.
+    instrument = _LILYPONDS_INSTRUMENT if tracks[0].is_lilyponds else ""
     return Score(
         events=tuple(events),
         tracks=tuple(
-            Track(t.texts.get(_TRACK_NAME, ""), t.texts.get(_INSTRUMENT, "")) for t in tracks
+            Track(t.texts.get(_TRACK_NAME, ""), t.texts.get(_INSTRUMENT, instrument))
+            for t in tracks
         ),
         length_s=length_s,
         warnings=tuple(f"{path}: {fault}. The rest is played." for fault in faults[:_MAX_WARNINGS]),
         bars=_bars(timing, tracks, one_after_another=kind == 2),
         title=_title(tracks) or decode_text(os.fsencode(path.stem)),
+        markers=tuple(sorted(markers, key=itemgetter(0))),
+        fingerprint=hashlib.sha256(data).hexdigest()[:16],
     )
 
 
@@ -233,6 +253,11 @@ def _note_meta(track: _Ticks, tick: int, kind: int, body: bytes) -> None:
             track.fault = "has an impossible tempo, which is ignored"
     elif kind == _TIME_SIGNATURE and len(body) >= 2 and body[0] and body[1] <= 7:
         track.signatures.append(Signature(tick, body[0], 2 ** body[1]))
+    elif kind in (_TEXT, _MARKER, _CUE_POINT):
+        text = decode_text(body[:_MAX_TEXT_BYTES]).strip()
+        track.is_lilyponds |= "LilyPond" in text
+        if text.lower().startswith(CUE_MARK):
+            track.markers.append((tick, text))
     elif kind in (_TRACK_NAME, _INSTRUMENT) and not track.texts.get(kind):
         track.texts[kind] = decode_text(body[:_MAX_NAME_BYTES]).strip()
 

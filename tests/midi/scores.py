@@ -32,3 +32,7 @@ def write_score(path, *tracks, **options):
             before = round(beat * TICKS)
     file.save(path)
     return path
+
+
+def marker(beat, text, kind="marker"):
+    return beat, mido.MetaMessage(kind, text=text)

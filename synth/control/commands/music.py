@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 
 from synth.control.commands.playing import Division, division_of
 from synth.control.commands.table import Caller, Name, command
-from synth.control.piece import TEMPOS
+from synth.control.piece import TEMPOS, Piece, kept_cues
 from synth.control.programme import read_programme
 from synth.control.recordings import find_recording, new_recording
 from synth.errors import WindchestError
+from synth.midi.reading import MAX_CUES
 from synth.preset import values as check
 
 
@@ -43,6 +44,8 @@ def open_file(caller: Caller, path: Path, name: str) -> None:
     session = caller.session
     try:
         programme = read_programme(path, caller.stoplist, session.preset)
+        if (kept := kept_cues(session, programme)) and programme.rearranged:
+            programme = programme.rearranged(session.preset, cue_file=kept)
     except WindchestError as error:
         raise WindchestError(str(error).replace(str(path), name)) from None
     remarks = [remark.replace(str(path), name) for remark in programme.remarks]
@@ -57,6 +60,43 @@ def open_piece(caller: Caller, *, name: Name | None) -> None:
         open_file(caller, find_recording(name), name)
 
 
+def open_one(caller: Caller) -> Piece:
+    if not (own := caller.session.piece):
+        raise WindchestError("No MIDI file is open. Open one first.")
+    return own
+
+
+def _store_cues(caller: Caller, lines: list[str], what: str) -> None:
+    session, own = caller.session, open_one(caller)
+    fingerprint, content = own.player.programme.fingerprint, session.memory.content
+    with session.undoable(f"{what} the cues of {own.name}"):
+        others = {key: kept for key, kept in content.cues.items() if key != fingerprint}
+        content.cues = others | ({fingerprint: tuple(lines)} if lines else {})
+    own.tend()
+
+
+@command()
+def keep_cues(caller: Caller, *, keep: bool = True) -> None:
+    """Add the stops that were changed while the file played to its cues, or else forget them."""
+    player = open_one(caller).player
+    if not player.by_hand.noted:
+        raise WindchestError("No stop has been changed while this file played.")
+    if keep:
+        lines = player.by_hand.cue_lines(player.programme)
+        if len(lines) > MAX_CUES:
+            raise WindchestError(f"A file has {MAX_CUES:,} cues at most. Delete the kept ones.")
+        _store_cues(caller, lines, "Added to")
+    with caller.session.lock:
+        player.by_hand.noted = {}
+
+
+@command()
+def delete_cues(caller: Caller) -> None:
+    if not open_one(caller).kept:
+        raise WindchestError("No cues are kept for this file.")
+    _store_cues(caller, [], "Deleted")
+
+
 @command()
 def piece(
     caller: Caller,
@@ -66,8 +106,7 @@ def piece(
     tempo: Annotated[float, check.number_in(*TEMPOS)] | None = None,
     muted: Annotated[tuple[Division, ...], '["Pedal"]'] | None = None,
 ) -> None:
-    if not (own := caller.session.piece):
-        raise WindchestError("No MIDI file is open. Open one first.")
+    own = open_one(caller)
     check.number(position_s or 0, ("position_s",), 0, own.player.programme.length_s + 1)
     parts = None if muted is None else [division_of(caller, part, "muted") for part in muted]
     own.move(playing=playing, position_s=position_s, tempo=tempo, muted=parts)

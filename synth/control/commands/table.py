@@ -92,23 +92,28 @@ def find_command(caller: Caller, name: object) -> Command:
     return COMMANDS[text]
 
 
-def run(caller: Caller, name: str, fields: Mapping[str, Any]) -> Future[None]:
-    """Check a command, and run or queue it. Any thread may call this.
-
-    Bad input raises `WindchestError`, here or from the future, and changes nothing.
-    """
-    found, live, checked = find_command(caller, name), caller.live, dict(fields)
+def checked(caller: Caller, name: str, fields: Mapping[str, Any]) -> Callable[[], None]:
+    """Check a command's fields, and give what carries it out."""
+    found, values = find_command(caller, name), dict(fields)
     for field, value in fields.items():
         if field not in found.fields:
             hint = suggestion(field, found.fields)
             raise WindchestError(f'{name} has no field "{field[:80]}". {hint}')
         if found.fields[field] is not None:
-            checked[field] = read_value(found.fields[field], value, (field,))
+            values[field] = read_value(found.fields[field], value, (field,))
     for field in found.needed:
         if field not in fields:
             raise WindchestError(f'{name} needs the field "{field}".')
-    job = partial(found.function, caller, **checked)
-    if not found.is_quick or (live.is_between_organs and name != "quit"):
+    return partial(found.function, caller, **values)
+
+
+def run(caller: Caller, name: str, fields: Mapping[str, Any]) -> Future[None]:
+    """Check a command, and run or queue it. Any thread may call this.
+
+    Bad input raises `WindchestError`, here or from the future, and changes nothing.
+    """
+    job, live = checked(caller, name, fields), caller.live
+    if not COMMANDS[name].is_quick or (live.is_between_organs and name != "quit"):
         return live.submit(job)
     job()
     done: Future[None] = Future()

@@ -14,7 +14,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
 from synth.control.commands import COMMANDS, Caller, NotTrustedError
-from synth.control.commands.music import open_file
+from synth.control.commands.music import open_file, open_one
 from synth.control.commands.organs import pasted_path
 from synth.control.recordings import find_recording
 from synth.errors import WindchestError
@@ -120,6 +120,11 @@ def application(hub: Hub, servers: Servers) -> Starlette:
             path, filename=path.name, media_type=RECORDING_TYPES[path.suffix.lower()]
         )
 
+    async def cue_file(request: Request) -> Response:
+        await hub.organ_loaded()
+        lines = open_one(caller(request)).player.programme.sheet.lines()
+        return Response("".join(f"{line}\n" for line in lines), media_type="text/plain")
+
     async def upload(request: Request) -> Response:
         content = await _body(request, MAX_UPLOAD_BYTES, TOO_LARGE)
         name = request.query_params.get("name", "")[:200] or "The MIDI file"
@@ -140,6 +145,7 @@ def application(hub: Hub, servers: Servers) -> Starlette:
         Route("/api/devices", listing(lambda: listings.devices(hub.live))),
         Route("/api/recordings", listing(listings.recorded)),
         Route("/api/recordings/{name}", recording),
+        Route("/api/cues", cue_file),
         Route("/api/folder", folder, methods=["POST"]),
         Route("/api/upload", upload, methods=["POST"]),
         *network_routes(hub, servers, trusted_fields),

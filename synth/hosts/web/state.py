@@ -11,6 +11,7 @@ from synth.console.midi.wording import row_id, source, spelled_out, title
 from synth.console.voicing import by_knob
 from synth.control import overview
 from synth.control.live_organ import LiveOrgan
+from synth.control.piece import Piece
 from synth.control.session import Session
 from synth.engine.streaming.store import TROUBLES
 from synth.hosts.device.hardware import Hardware
@@ -200,9 +201,17 @@ class State:
             "tempo": piece.player.tempo,
             "parts": piece.parts,
             "muted": sorted(piece.player.muted),
-            "remarks": piece.player.programme.remarks,
+            "remarks": [*piece.player.programme.remarks, *map(str, piece.player.programme.faults)],
         }
         self.put("piece", played)
+        sources = piece and (piece.player.programme.sheet, piece.player.by_hand.noted, piece.kept)
+        self.put("cues", sources, lambda _: piece and _cues(piece))
+
+
+def _cues(piece: Piece) -> dict[str, Any]:
+    player = piece.player
+    lines, unkept = player.programme.sheet.lines(), len(player.by_hand.noted)
+    return {"lines": lines, "are_kept": bool(piece.kept), "unkept": unkept}
 
 
 def _fixed_block(live: LiveOrgan) -> dict[str, str]:

@@ -102,6 +102,12 @@ export interface Piece {
   remarks: string[];
 }
 
+export interface Cues {
+  lines: string[];
+  are_kept: boolean;
+  unkept: number;
+}
+
 export interface State {
   /** The page's own field. */
   connection?: "open" | "loading" | "lost" | "refused";
@@ -160,6 +166,7 @@ export interface State {
   midi_outputs: string[];
 
   piece: Piece | null;
+  cues: Cues | null;
   recording: string[];
   organs: { name: string; playing: boolean; missing: boolean }[];
   resources: Table<any> & { fixed: string[] };

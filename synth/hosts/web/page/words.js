@@ -4,6 +4,8 @@
 /** @type {[RegExp, string][]} */
 const CURES = [
   [/To play them as pipes, give --channels .*/, "Open a file that has a tune."],
+  [/add a marker such as .*, or give --cues\./, "do so while it plays, and press Keep as cues."],
+  [/, and for render save it in a preset/, ""],
   [/, in Settings or with --memory/, " under Settings, Organs"],
   [/choose another with --device/, "choose another under Settings, Organs"],
   [/load fewer stops with --load/, "lower the memory limit under Settings, Organs"],

@@ -69,3 +69,23 @@ def test_the_format_is_kept_and_a_refusal_to_reload_offers_stop(web, console):
     offered(page, "Stop recording").click()
     is_on(button(page, "Record"), False)
     expect(page.get_by_label("Sound quality")).to_have_value("Automatic (standard)")
+
+
+def test_stops_changed_while_a_file_plays_are_kept_as_its_cues(web, console, audit, tmp_path):
+    page = console("music")
+    page.locator("#piece-file").set_input_files(write_midi(tmp_path / "tune.mid", [(0, 60, 69)]))
+    page.get_by_label("Position").click()
+    eventually(lambda: web.state["piece"]["position_s"] > 20)
+    button(page, "High").click()
+    button(page, "Keep as cues").click()
+    page.get_by_text("Cues, by bar and beat (2)").click()
+    expect(page.get_by_role("list", name="Cues").locator("li").last).to_contain_text("only")
+    assert not audit(page)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download", exact=True).click()
+    assert download.value.suggested_filename == "tune.cues.txt"
+    assert download.value.path().read_text().splitlines() == web.state["cues"]["lines"]
+    button(page, "Delete kept cues").click()
+    expect(page.get_by_role("list", name="Cues")).to_have_count(0)
+    offered(page, "Undo").click()
+    expect(page.get_by_text("Cues, by bar and beat (2)")).to_be_visible()

@@ -7,6 +7,7 @@ import { drag, dragged, fetched, send, state } from "../link.js";
 import { observed } from "../observed.js";
 import { toast } from "../toasts.js";
 import { clock, inPlayersWords } from "../words.js";
+import { cues } from "./cues.js";
 
 const MOST_BYTES = 4 << 20;
 
@@ -88,6 +89,7 @@ export function buildMusic({ divisions }) {
       ),
       h("input", { id: "piece-file", type: "file", accept: ".mid,.midi,.kar,.rmi", "aria-label": "MIDI file", hidden: true, onchange: upload }),
       piece && transport(piece, divisions),
+      piece && state.cues && cues(state.cues, piece.name),
       h("ul", { id: "piece-remarks", "aria-label": "About this file", "aria-live": "polite" }, remarks),
     ];
   });
