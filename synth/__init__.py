@@ -1,19 +1,26 @@
-"""Windchest, a virtual pipe organ. `Synth` and `WindchestError` are all that is public here."""
+"""Windchest, a virtual pipe organ. What `__all__` names is all that is public here."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from synth.errors import WindchestError
 
 if TYPE_CHECKING:
+    from synth.hosts.arrays import render
     from synth.instrument.facade import Synth
 
-__all__ = ["Synth", "WindchestError"]
+__all__ = ["Synth", "WindchestError", "__version__", "render"]
+__version__ = "0.1.0"
+
+# Imported late, as they bring the compiler with them and `windchest info` needs none.
+_HOMES = {"Synth": "synth.instrument.facade", "render": "synth.hosts.arrays"}
 
 
 def __getattr__(name: str) -> Any:
-    # Imported late, as it brings the compiler with it and `windchest info` needs none.
-    if name == "Synth":
-        from synth.instrument.facade import Synth
-
-        return Synth
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

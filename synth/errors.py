@@ -14,3 +14,7 @@ class Alert(str):
 
 class WindchestError(ValueError):
     """Bad input or a missing resource. The message names the file, the place and the cure."""
+
+
+class WrongTypeError(WindchestError, TypeError, AttributeError):
+    """A program has passed the wrong kind of thing. It may be catching any of the three."""

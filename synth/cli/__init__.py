@@ -3,12 +3,13 @@
 import gc
 import os
 import sys
-from importlib import import_module, metadata
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
+from synth import __version__
 from synth.cli.terminal import say, warn
 from synth.cli.windowless import with_streams
 from synth.errors import WindchestError
@@ -24,7 +25,7 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 def _show_version(asked: bool) -> None:
     if asked:
-        say(f"windchest {metadata.version('windchest')}")
+        say(f"windchest {__version__}")
         raise typer.Exit
 
 

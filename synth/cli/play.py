@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.sound import Setup, Sound, refuse, report_warnings, say_remarks, with_sound_options
+from synth.cli.sound import Setup, Sound, report_warnings, say_remarks, with_sound_options
 from synth.cli.terminal import stopping_on_signals
 from synth.errors import WindchestError
 from synth.files.inputs import protect_inputs
@@ -81,6 +81,7 @@ def perform_live(
     from synth.cli.screen import Screen, summary
     from synth.control.live_organ import LiveOrgan
     from synth.control.recorders import check_recording
+    from synth.control.rehearsal import refuse
     from synth.hosts.device.hardware import Hardware
     from synth.preset.outputs import channel_count
 

@@ -19,7 +19,6 @@ from synth.resources import QUALITIES, THREADS, Quality, Resources
 if TYPE_CHECKING:
     from synth.control.options import Options, Start
     from synth.control.programme import Programme
-    from synth.control.rehearsal import Fault
     from synth.instrument.instrument import Instrument
 
 
@@ -167,6 +166,8 @@ class Setup:
 
     def programmes(self, paths: Sequence[Path], *, is_live: bool = False) -> list["Programme"]:
         """Refuses wrong cues. Live, those of pistons wait for the player's own to be known."""
+        from synth.control.rehearsal import refuse
+
         cue_paths = self.sound.cues or []
         if cue_paths and len(cue_paths) != len(paths):
             raise WindchestError("Give --cues once for each MIDI file, in the same order.")
@@ -258,14 +259,6 @@ class Setup:
         for remarks in self._fitting:
             say(remarks)
         return instrument
-
-
-def refuse(faults: Sequence["Fault"], piece: Path, most: int = 10) -> None:
-    """Report wrong cues all together, if there are any."""
-    if faults:
-        more = [f"…and {len(faults) - most} more."] if len(faults) > most else []
-        lines = [f"{piece} is not played, as a cue is wrong.", *map(str, faults[:most]), *more]
-        raise WindchestError("\n".join(lines))
 
 
 def say_remarks(programmes: Sequence["Programme"]) -> None:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from heapq import merge
 from itertools import groupby
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple, cast
 
@@ -36,6 +37,14 @@ class Fault(NamedTuple):
 
     def __str__(self) -> str:
         return f'{self.cue.where}, "{self.cue.text[:60]}": {self.reason}'
+
+
+def refuse(faults: Sequence[Fault], piece: Path, most: int = 10) -> None:
+    """Report wrong cues all together, if there are any."""
+    if faults:
+        more = [f"…and {len(faults) - most} more."] if len(faults) > most else []
+        lines = [f"{piece} is not played, as a cue is wrong.", *map(str, faults[:most]), *more]
+        raise WindchestError("\n".join(lines))
 
 
 class _Stage:

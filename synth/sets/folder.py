@@ -18,8 +18,8 @@ MAX_ENTRIES = 100_000
 MAX_DEPTH = 4
 MAX_BORROWING_SEMITONES = 60
 
-_KEYS = range(128)
-_GAIN_DB = -6.0
+KEYS = range(128)
+GAIN_DB = -6.0
 _LEADING_NUMBER = re.compile(r"\s*0*([0-9]{1,3})(?![0-9])")
 _RELEASE_FOLDER = re.compile(r"rel(?:eases?)?[ _-]?([0-9]{0,6})", re.IGNORECASE)
 _UNLIMITED_MS = 99_999
@@ -46,7 +46,7 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
         }
         if not sounds:
             continue
-        rank = list(_rank(sounds))
+        rank = list(whole_rank(sounds))
         name = readable_name(" ".join(folder.relative_to(root).parts)) or _title(root)
         by_key = {pipe.key: (index,) for index, pipe in enumerate(rank, len(pipes))}
         is_noise = names_a_noise(name) and folder != root and len(folders) > 1
@@ -60,11 +60,11 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
     return Organ(
         name=_title(root),
         identity=str(root),
-        divisions=(Division("Manual", _KEYS, _KEYS),),
+        divisions=(Division("Manual", KEYS, KEYS),),
         controls=tuple(controls),
         stops=tuple(stops),
         pipes=tuple(pipes),
-        gain_db=_GAIN_DB,
+        gain_db=GAIN_DB,
         warnings=tuple(warnings),
     )
 
@@ -124,7 +124,7 @@ def _take_releases(folders: dict[Path, list[Path]]) -> dict[tuple[Path, str], li
 def _by_key(files: list[Path], warnings: list[str]) -> dict[int, Path]:
     keys: dict[Path, int | str] = {}
     for file in files:
-        if (number := _LEADING_NUMBER.match(file.name)) and int(number[1]) in _KEYS:
+        if (number := _LEADING_NUMBER.match(file.name)) and int(number[1]) in KEYS:
             keys[file] = int(number[1])
     unnumbered = [file for file in files if file not in keys]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -146,19 +146,20 @@ def _key_or_complaint(file: Path) -> int | str:
         sample = FileSource(file).read()
     except WindchestError as error:
         return str(error)
-    if sample.note is not None and int(sample.note) in _KEYS:
+    if sample.note is not None and int(sample.note) in KEYS:
         return int(sample.note)
 
     from dsp.pitch import measure_pitch
 
     hz = measure_pitch(sample.audio, sample.rate)
-    if hz and (key := round(69 + 12 * log2(hz / 440))) in _KEYS:
+    if hz and (key := round(69 + 12 * log2(hz / 440))) in KEYS:
         return key
     return f"{file}: it has no clear pitch. Start its name with its key number, as in 060-C.wav."
 
 
-def _rank(sounds: dict[int, Sound]) -> Iterator[Pipe]:
-    for key in _KEYS:
+def whole_rank(sounds: dict[int, Sound]) -> Iterator[Pipe]:
+    """Give every key a pipe, from the nearest recording."""
+    for key in KEYS:
         # Of two equally near, the upper: transposing down cannot lose partials.
         nearest = -min((abs(own - key), -own) for own in sounds)[1]
         if abs(key - nearest) <= MAX_BORROWING_SEMITONES:

@@ -14,9 +14,10 @@ from tests.playing import control, off, on, play, program
 
 
 def test_the_public_surface_is_listed():
-    assert synth.__all__ == ["Synth", "WindchestError"]
+    assert synth.__all__ == ["Synth", "WindchestError", "__version__", "render"]
     assert {name for name in dir(Synth) if name[0] != "_"} == {
         *("send", "process", "reset", "get_state", "set_state", "active_voices"),
+        *("divisions", "stops", "draw", "retire", "press", "lift", "close", "fitting"),
         *("sample_rate", "latency_frames", "warnings", "channels"),
     }
     assert doctest.testmod(facade) == (0, 4)
