@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from synth.control.programme import Programme
     from synth.hosts.finishing import Delivery, Finished
 
+Loudness = Annotated[
+    float | None, typer.Option(metavar="LUFS", help="Such as -16, by EBU R 128.", parser=decimal)
+]
+
 
 def write(
     setup: Setup,
@@ -64,6 +68,7 @@ def write(
                 progress=lambda share: progress(f"Rendering {output.name}", share),
             )
             finished = finish(with_mix(blocks) if stems else blocks, delivery, progress)
+        instrument.close()
     for line in _account(finished, delivery):
         say(line)
     for line in _warnings(finished, delivery):
@@ -105,10 +110,7 @@ def render(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .wav, .flac, .mp3 or .ogg.")
     ],
-    loudness: Annotated[
-        float | None,
-        typer.Option(metavar="LUFS", help="Such as -16, by EBU R 128.", parser=decimal),
-    ] = None,
+    loudness: Loudness = None,
     stems: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also a file for each division and room.")
     ] = None,

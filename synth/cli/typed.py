@@ -27,6 +27,7 @@ keep                keep the last hour of playing as a MIDI file
 level N             choose a memory level
 undo                take back the last thing that was set, replaced or deleted
 service [NAME]      make the stepper walk this list, or the generals
+play, finish        play the list's next MIDI file; end it after this verse. faster, slower
 preset [NAME]       load one, or put it away; save [NAME] saves the registration, and with
                     +tuning, +room, +voicing, +swell, +pistons, +loudspeakers or +keyboard, those
 organ NAME          change to another of `windchest organs`
@@ -118,6 +119,10 @@ class TypedCommands:
                 )
             case "tap":
                 self._do("tap")
+            case "play" | "finish":
+                self._do("play_next" if word == "play" else "last_verse")
+            case "faster" | "slower":
+                self._do("nudge", way=word)
             case "keep":
                 self._do("keep_last_hour")
             case _:

@@ -52,6 +52,10 @@ class Registration(Drawing):
         """The steps that the stepper walks, in place of the generals."""
         self.place = 0
         """How many of them are behind it."""
+        self.arrivals = 0
+        """How often it has gone to a step."""
+        self.stepper_refusal = ""
+        """Why it cannot go to one now."""
         self.transpositions: Sequence[int] = ()
         self.transposition = 0
         """Each step's, and the one in force. That lasts until another step or Cancel."""
@@ -228,7 +232,9 @@ class Registration(Drawing):
 
     def go_to(self, step: int) -> None:
         assert self.service
-        self.place, self.last_piston = step, None
+        if self.stepper_refusal:
+            raise WindchestError(self.stepper_refusal)
+        self.place, self.last_piston, self.arrivals = step, None, self.arrivals + 1
         self.transposition = self.transpositions[step - 1] if self.transpositions else 0
         self._begin_anew(step)
         self._recall(GENERAL, self.service[step - 1])

@@ -87,6 +87,13 @@ class FilePlayer:
             self._catch_up_keys()
         self._moved.set()
 
+    def go_on_with(self, programme: Programme) -> bool:
+        """Take a programme that ends otherwise, if it has the cues that were played so far."""
+        if is_alike := programme.cues[: self._next] == self.programme.cues[: self._next]:
+            self.programme = programme
+            self._moved.set()
+        return is_alike
+
     def _catch_up_stops(self) -> None:
         latest: dict[Hashable, Cue] = {}
         state: dict[str, Any] = {}

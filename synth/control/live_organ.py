@@ -15,6 +15,7 @@ from synth.control.opening import Loading, load
 from synth.control.options import Options, Start
 from synth.control.performance import Performance
 from synth.control.recordings import clear_out_deleted
+from synth.control.rendering import Rendering
 from synth.control.session import Session
 from synth.control.thread import ControlThread
 from synth.engine.streaming.store import TROUBLES, Trouble
@@ -47,6 +48,8 @@ class LiveOrgan:
         self.memory = ConsoleMemory(self.notify, kept=remembers)
         self.history = History(self.notify, kept=remembers)
         self.keyboard = KeyboardMemory(self.notify, kept=remembers)
+        self.rendering = Rendering(self.notify)
+        self._closing.callback(self.rendering.close)
         self.last_hours: dict[str, Performance] = {}
         """What has been played on each organ, by its identity."""
         self.session: Session | None = None

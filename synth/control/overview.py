@@ -36,6 +36,24 @@ def _cover(by: str, name: str, layer: Layer, stops: bool, boxes: bool) -> dict[s
     return {"by": by, "name": name, "what": what, "settings": settings, "gain_db": 0}
 
 
+def organist(session: Session) -> dict[str, Any]:
+    """Tell which of the list's music is playing, and which comes next."""
+    item, number = session.organist.item, session.organist.next_number
+    steps = service.steps if (service := session.combinations.service) else ()
+    following = [{"step": n, "title": own.title} for n, own in enumerate(steps, 1) if n == number]
+    now = None
+    if item and item.step.music and (passage := item.passage):
+        player = item.piece.player
+        now = {
+            "title": item.step.title,
+            "verse": passage.verse,
+            "verses": player.programme.passages[-1].verse,
+            "ends_early": item.ends_early,
+            "tempo": round(item.step.music.tempo * player.tempo, 2),
+        }
+    return {"now": now, "next": following[0] if following else None}
+
+
 def covers(session: Session) -> list[dict[str, Any]]:
     """List what lies over the player's own settings, the lowest first."""
     layers, presets, piece = session.settings.layers, session.presets, session.piece

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from synth.console.registration import Snapshot
@@ -10,6 +11,7 @@ from synth.control.file_player import AT_THE_CONSOLE, FilePlayer
 from synth.control.layers import GAIN, in_force
 from synth.control.programme import Programme
 from synth.engine.constants import PANIC_S
+from synth.memory.organ_memory import OrganMemory
 from synth.midi.cue_sheet import CueFile
 from synth.midi.cues import KeyCue, MessageCue, StateCue, SwellCue
 from synth.preset.model import PARAMETERS, Preset
@@ -37,20 +39,36 @@ class Piece:
         self._has_borrowed = False
         self._turn = 0
         """Counts seeks and endings, so that a change of settings from before one is dropped."""
-        self.kept = kept_cues(session, programme)
+        self.kept = kept_cues(session.memory, programme)
         self._rehearsed_for: Preset | None = None
         self._told: set[str] = set()
+        self._recall = session.console.registration.recall
+        self._is_superseded = False
+        """The player has gone on to other stops, and it is silent."""
 
     def heed_player(self) -> None:
         """Take note of Panic, and of stops that are changed. For any holder of the lock."""
         player = self.player
         player.heed_panic()
+        self._heed_new_registration()
         if self._has_borrowed and not player.finished:
             player.by_hand.note(player.position_s)
         else:
             player.by_hand.overlook()
 
-    def _own_preset(self) -> Preset:
+    def _heed_new_registration(self) -> None:
+        """Take a step, or a piston after its last note, for the player's own from now on."""
+        player, registration = self.player, self._session.console.registration
+        before, self._recall = self._recall, registration.recall
+        if not self.covered_stops or before is self._recall or registration.source is None:
+            return
+        is_step = isinstance(registration.source, int)
+        if is_step or player.finished:
+            own = registration if is_step else self.covered_stops
+            self.covered_stops = registration.snapshot()._replace(transposition=own.transposition)
+            self._is_superseded = player.finished or not player.playing
+
+    def own_preset(self) -> Preset:
         """Give what would be heard without the file. Its typed cues start from that."""
         session, boxes = self._session, self._session.console.stoplist.box_names
         values = in_force(session.settings.layers._replace(file={})).values
@@ -65,7 +83,7 @@ class Piece:
         programme = self.player.programme
         if programme.rearranged:
             is_cued = bool(programme.sheet.cues or cues)
-            self._rehearsed_for = self._own_preset() if is_cued else self._session.preset
+            self._rehearsed_for = self.own_preset() if is_cued else self._session.preset
             programme = programme.rearranged(self._rehearsed_for, **cues)
         if new := [text for text in map(str, programme.faults) if text not in self._told]:
             self._told.update(new)
@@ -95,7 +113,7 @@ class Piece:
             with self._session.playing():
                 return move()
         programme = player.programme
-        if programme.sheet.cues and self._own_preset() != self._rehearsed_for:
+        if programme.sheet.cues and self.own_preset() != self._rehearsed_for:
             programme = self._rearranged()
         return self._seek(programme, position_s, move)
 
@@ -128,8 +146,9 @@ class Piece:
         console = self._session.console
         if stops and not self.covered_stops:
             self.covered_stops = console.registration.snapshot()
-            if not self.player.programme.sheet.cues:
-                console.registration.transposition = 0  # A recording has its own.
+            opening = takewhile(lambda cue: not cue.time_s, self.player.programme.cues)
+            if any(isinstance(cue, StateCue) and "transpose" in cue.changes for cue in opening):
+                console.registration.transposition = 0  # The file's takes the place of a step's.
         if boxes and not self.covered_boxes:
             self.covered_boxes = dict(enumerate(console.swell))
         self._has_borrowed = True
@@ -167,7 +186,8 @@ class Piece:
             for box, position in self.covered_boxes.items():
                 if not shoes.get(box):  # A real shoe that has moved it since stands where it is.
                     console.swell[box] = position
-            self.covered_stops, self.covered_boxes, self._has_borrowed = None, {}, False
+            self.covered_stops, self.covered_boxes = None, {}
+            self._has_borrowed = self._is_superseded = False
 
         self._turn += 1
         settings.lay(file={}, alongside=restore)
@@ -178,14 +198,14 @@ class Piece:
         if self._wiring != (wiring := self._wiring_now()) and player.programme.rearranged:
             self._wiring = wiring
             self._take(self._rearranged())
-        if self.kept != (kept := kept_cues(session, player.programme)):
+        if self.kept != (kept := kept_cues(session.memory, player.programme)):
             self.kept = kept
             programme, at_s = self._rearranged(cue_file=kept), player.position_s
             if self._has_borrowed:
                 self._seek(programme, at_s, partial(player.move, position_s=at_s))
             else:
                 self._take(programme)
-        if player.playing and player.finished and self._has_died_away():
+        if self._is_superseded or (player.playing and player.finished and self._has_died_away()):
             self._give_back()
 
     def _take(self, programme: Programme) -> None:
@@ -206,9 +226,9 @@ class Piece:
         self._give_back()
 
 
-def kept_cues(session: "Session", programme: Programme) -> CueFile | None:
+def kept_cues(memory: OrganMemory, programme: Programme) -> CueFile | None:
     """Give the cues that the player has kept for this file on this organ."""
-    lines = session.memory.content.cues.get(programme.fingerprint)
+    lines = memory.content.cues.get(programme.fingerprint)
     return CueFile("The kept cues", lines) if lines else None
 
 

@@ -50,6 +50,7 @@ def note(session: "Session") -> None:
         left.service = combinations.service.name if combinations.service else None
         left.step = session.console.registration.place
         left.step_transpose = session.own_registration().transposition
+        left.step_played = session.organist.has_played
     session.memory.position.content = left
 
 
@@ -82,6 +83,8 @@ def resume(session: "Session") -> None:
     session.combinations.resume(left.service, left.step)
     if session.combinations.service:
         session.combinations.transpose(left.step_transpose)
+        if left.step_played:
+            session.organist.count_as_played()
 
 
 def _resume_preset(session: "Session", left: Position, name: str) -> None:

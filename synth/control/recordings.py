@@ -26,7 +26,7 @@ from synth.instrument.inputs import input_files
 if TYPE_CHECKING:
     from synth.control.session import Session
 
-RECORDING_FORMATS = ("wav", "flac", "mid")
+RECORDING_FORMATS = ("wav", "flac", "mp3", "mid")
 DELETED_DAYS = 30
 
 

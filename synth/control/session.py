@@ -14,6 +14,7 @@ from synth.control.combinations import Combinations
 from synth.control.learned import Learned
 from synth.control.metronome import Metronome
 from synth.control.options import Start
+from synth.control.organist import Organist
 from synth.control.piece import Piece
 from synth.control.presets import Presets
 from synth.control.programme import Programme
@@ -62,6 +63,7 @@ class Session:
         self.combinations = Combinations(self)
         self.learned = Learned(self)
         self.metronome = Metronome(self)
+        self.organist = Organist(self)
         self._timer = Timer(self)
 
     # Any thread.
@@ -146,8 +148,10 @@ class Session:
     def open_piece(self, programme: Programme | None, name: str = "") -> None:
         """Close the MIDI file that is open, and put another in its place."""
         if self.piece:
+            self.organist.tend()  # It may have only just come to its end.
             self.piece.close()
         self.piece = programme and Piece(self, programme, name)
+        self.organist.tend()
 
     def take_note(self) -> None:
         """Catch up with what the player has done at the console."""
@@ -166,7 +170,7 @@ class Session:
             mapping.controls.lit["record", ""] = bool(self.recordings.running)
         while mapping.controls.refusals:
             self.notify(mapping.controls.refusals.popleft())
-        parts = self.learned, self.presets, self.piece, self.metronome
+        parts = self.learned, self.presets, self.organist, self.piece, self.metronome
         for chore in (self.take_note, *(part.tend for part in parts if part)):
             with guarded("the control thread"):
                 try:

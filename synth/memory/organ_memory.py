@@ -53,6 +53,8 @@ class Position:
     service: str | None = None
     step: Annotated[int, whole_in(0, MAX_ITEMS)] = 0
     step_transpose: Semitones = 0
+    step_played: bool = False
+    """Its MIDI file has been played to the end."""
 
 
 class OrganMemory(Store[OrganContent]):

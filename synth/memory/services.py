@@ -1,13 +1,31 @@
 """Service lists: the registrations of a service or a recital, in the order that they are needed."""
 
-from dataclasses import dataclass, replace
-from typing import Annotated
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
 
 from synth.errors import WindchestError
+from synth.midi.shaping import MAX_BARS, MAX_BREATH_S, MAX_VERSES, TEMPOS
 from synth.preset.model import Names
-from synth.preset.values import MAX_ITEMS, whole_in
+from synth.preset.values import MAX_ITEMS, number_in, whole_in
 
 Semitones = Annotated[int, whole_in(-12, 12)]
+
+
+@dataclass(frozen=True)
+class Music:
+    """A MIDI file of the library, and how it is played."""
+
+    file: str
+    tempo: Annotated[float, number_in(*TEMPOS)] = 1.0
+    introduction_bars: Annotated[int, whole_in(0, MAX_BARS)] = 0
+    introduction_from: Literal["first", "last"] = "last"
+    verses: Annotated[int, whole_in(1, MAX_VERSES)] = 1
+    breath_s: Annotated[float, number_in(0, MAX_BREATH_S)] = 1.0
+    broaden: bool = False
+    """The last verse's last line."""
+    verse_stops: Mapping[str, Names] = field(default_factory=dict)
+    """By the verse's number. The introduction's is 0."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +34,11 @@ class Step:
     stops: Names = ()
     transpose: Semitones = 0
     """Added to the transposer's."""
+    music: Music | None = None
+
+    @property
+    def title(self) -> str:
+        return self.label or (self.music.file if self.music else "")
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ Action = Literal[
     "keys", "stop", "piston", "swell", "crescendo", "cancel", "set", "next", "previous",
     "transpose", "gain", "temperament", "level", "preset", "keyboard", "panic", "record",
     "setting", "auto_pedal", "melody", "fold_keys", "split", "metronome", "tap", "keep",
+    "play_next", "last_verse", "faster", "slower",
 ]  # fmt: skip
 MessageKind = Literal["note", "control", "program", "nrpn", "rpn", "sysex"]
 MAX_SYSEX_BYTES = 1024

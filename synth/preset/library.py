@@ -26,20 +26,21 @@ def naturally(name: str) -> list[tuple[int, int | str]]:
     return [(0, int(part)) if re.fullmatch("[0-9]{1,18}", part) else (1, part) for part in parts]
 
 
-def _file_stem(name: str) -> str:
+def file_stem(name: str) -> str:
+    """Write a name so that every system can have it as a file's."""
     if _WINDOWS_DEVICE.fullmatch(name):
-        return f"%{ord(name[0]):02X}{_file_stem(name[1:])}"
+        return f"%{ord(name[0]):02X}{file_stem(name[1:])}"
     return _UNSAFE.sub(lambda mark: f"%{ord(mark[0]):02X}", name)
 
 
 def file_name(name: str) -> str:
-    return _file_stem(name) + _SUFFIX
+    return file_stem(name) + _SUFFIX
 
 
 def preset_name(path: Path) -> str:
     """Give the name that a preset's file stands for, as text even if the file's name is not."""
     stem = decode_text(os.fsencode(path.stem)) if _NOT_TEXT.search(path.stem) else path.stem
-    return name if _file_stem(name := unquote(stem)) == stem else stem
+    return name if file_stem(name := unquote(stem)) == stem else stem
 
 
 def preset_folder(organ: str = "") -> Path:
@@ -84,7 +85,7 @@ def find_preset(name_or_file: str) -> Path:
 
 def preset_path(name: str, folder: Path) -> Path:
     """Give the place in `folder` of a preset that is to have this name."""
-    stem = _file_stem(_stem(name.strip()))
+    stem = file_stem(_stem(name.strip()))
     if _NO_NAME.search(_stem(name.strip())) or len(stem.encode()) > _MAX_FILE_NAME_BYTES:
         raise WindchestError(
             f"{name[:80]!r} cannot be a preset's name. Give one short line, and not a path."

@@ -61,6 +61,7 @@ def test_the_stepper_walks_a_service_list_from_a_piston():
     type_("service Sunday")
     type_("learn next")
     hear(session, "c005")
+    session.live.close()
     session, _ = start(resume=True)
     for expected in ("Trumpet 8'", "Oboe 8'", "Oboe 8'"):
         hear(session, "c005")

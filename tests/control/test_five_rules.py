@@ -16,18 +16,21 @@ from hypothesis.stateful import (
 )
 
 from synth.errors import WindchestError
+from synth.memory import music_library
 from synth.preset.file import read_named
 from synth.preset.library import list_presets
 from tests.control.players import Player, small_organs, write_preset
+from tests.playing import write_midi
 from tests.sessions import run_for
 
 STOPS = st.sampled_from(["Flute", "Octave", "Oboe", "Bass"])
 USUAL = {"pitch": 440, "transpose": 0, "reverb": "off", "temperament": "original", "gain_db": 0}
+USUAL |= {"auto_pedal": False, "melody": None}
 SETTINGS = st.sampled_from(
     [("pitch", 415), ("pitch", 442), ("transpose", 2), ("reverb", "hall"), ("temperament", "young")]
-)
+) | st.sampled_from([("auto_pedal", True), ("melody", "Swell"), ("melody", None)])
 PRESETS = {
-    "Soft": 'stops = ["Oboe"]\ngain_db = 7\nreverb = "chapel"',
+    "Soft": 'stops = ["Oboe"]\ngain_db = 7\nreverb = "chapel"\nmelody = "Swell"',
     "Old": 'stops = ["Flute", "Bass"]\npitch = 392\ntemperament = "meantone"\nswell = {Box = 40}',
     "Split": 'gain_db = -3\nmidi.split = {key = 62, below = "Pedal", above = "Great"}',
     "Pistons": 'stops = ["Octave"]\npistons = {1 = ["Bass", "Oboe"]}\nvoicing.all.cents = 3',
@@ -222,10 +225,30 @@ class Sunday(RuleBasedStateMachine):
         heard = self.player.heard
         self.player.do("open_piece", name=self.expected.take)
         self.player.do("piece", playing=True, position_s=0.05)
-        self.player.do("open_piece", name=None) if ending == "eject" else getattr(
-            self.player, ending
-        )()
+        self.leave_file(ending)
         assert self.player.heard == heard
+
+    @precondition(lambda self: self.expected.steps and not self.is_recording)
+    @rule(
+        semitones=st.sampled_from([0, -2]), ending=st.sampled_from(["eject", "reload", "restart"])
+    )
+    def play_a_steps_hymn(self, semitones, ending):
+        tune = write_midi(Path(self._home.name, "tune.mid"), [(0, 1, 62)])
+        self.player.do("step_music", step=1, file=music_library.keep("Hymn", tune.read_bytes()))
+        self.player.do("change_step", step=1, transpose=semitones)
+        self.player.do("go_to", step=1)
+        self.expected.balance_db, heard = 0, self.player.heard
+        self.player.do("play_next")
+        assert self.player.session.console.transposition == heard["transpose"] + semitones
+        self.leave_file(ending)
+        assert self.player.heard == heard
+        assert self.player.session.console.transposition == heard["transpose"] + semitones
+
+    def leave_file(self, ending):
+        if ending == "eject":
+            self.player.do("open_piece", name=None)
+        else:
+            getattr(self.player, ending)()
 
     @rule()
     def change_organ(self):

@@ -21,6 +21,8 @@ _TITLES = {
     "keyboard": "Keyboard switch",
     "auto_pedal": "Automatic pedal",
     "fold_keys": "Every key sounds",
+    "play_next": "Play the next music",
+    "last_verse": "End after this verse",
     "tap": "Tap the tempo",
     "keep": "Keep the last hour",
 }

@@ -81,7 +81,7 @@ def delete_service(caller: Caller, *, name: Name) -> None:
         caller.session.combinations.replace_service(old, None)
 
 
-def _list_with(caller: Caller, step: int) -> Service:
+def list_with(caller: Caller, step: int) -> Service:
     service = caller.session.combinations.service_in_use()
     service.step(step)
     return service
@@ -89,7 +89,7 @@ def _list_with(caller: Caller, step: int) -> Service:
 
 @command()
 def go_to(caller: Caller, *, step: StepNumber) -> None:
-    _list_with(caller, step)
+    list_with(caller, step)
     with caller.session.playing() as console:
         console.registration.go_to(step)
 
@@ -115,7 +115,7 @@ def change_step(
     store: bool = False,
     transpose: Semitones | None = None,
 ) -> None:
-    combinations, old = caller.session.combinations, _list_with(caller, step)
+    combinations, old = caller.session.combinations, list_with(caller, step)
     text = old.step(step).label if label is None else label
     new = replace(old.step(step), label=text)
     new = replace(new, stops=combinations.step_now(text).stops) if store else new
@@ -131,7 +131,7 @@ def change_step(
 
 @command()
 def move_step(caller: Caller, *, step: StepNumber, to: StepNumber) -> None:
-    old, now = _list_with(caller, step), caller.session.console.registration.place
+    old, now = list_with(caller, step), caller.session.console.registration.place
     check.whole(to, ("to",), 1, len(old.steps))
     place = to if now == step else now - (step < now <= to) + (to <= now < step)
     caller.session.combinations.replace_service(old, old.moved(step, to), place)
@@ -139,7 +139,7 @@ def move_step(caller: Caller, *, step: StepNumber, to: StepNumber) -> None:
 
 @command()
 def delete_step(caller: Caller, *, step: StepNumber) -> None:
-    combinations, old = caller.session.combinations, _list_with(caller, step)
+    combinations, old = caller.session.combinations, list_with(caller, step)
     now = caller.session.console.registration.place
     with combinations.undoable(f"Deleted step {step} of “{old.name}”", old):
         is_drawn = False if step == now else None

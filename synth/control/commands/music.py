@@ -9,7 +9,7 @@ from synth.control.commands.table import Caller, Name, command
 from synth.control.piece import TEMPOS, Piece, kept_cues
 from synth.control.programme import read_programme
 from synth.control.recordings import find_recording, new_recording
-from synth.errors import WindchestError
+from synth.errors import WindchestError, named
 from synth.midi.reading import MAX_CUES
 from synth.preset import values as check
 
@@ -42,12 +42,10 @@ def delete_recording(caller: Caller, *, name: Name) -> None:
 def open_file(caller: Caller, path: Path, name: str) -> None:
     """Share a MIDI file out among the divisions, and wait at its start. For the control thread."""
     session = caller.session
-    try:
+    with named(path, name):
         programme = read_programme(path, caller.stoplist, session.preset)
-        if (kept := kept_cues(session, programme)) and programme.rearranged:
+        if (kept := kept_cues(session.memory, programme)) and programme.rearranged:
             programme = programme.rearranged(session.preset, cue_file=kept)
-    except WindchestError as error:
-        raise WindchestError(str(error).replace(str(path), name)) from None
     remarks = [remark.replace(str(path), name) for remark in programme.remarks]
     session.open_piece(programme._replace(remarks=remarks), name)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from synth.console.midi.controls import Request
 from synth.console.midi.routes import STEPS
-from synth.control.commands import combinations, music, one_keyboard, sound
+from synth.control.commands import combinations, music, one_keyboard, service_music, sound
 from synth.control.commands.table import Caller
 from synth.control.entries import layer_of
 from synth.control.layers import GAIN, balance_db
@@ -44,5 +44,11 @@ def _obey(live: "LiveOrgan", request: Request) -> None:
         one_keyboard.metronome(caller, on=not session.metronome.is_on)
     elif request.action == "keep":
         one_keyboard.keep_last_hour(caller)
+    elif request.action == "play_next":
+        service_music.play_next(caller)
+    elif request.action == "last_verse":
+        service_music.last_verse(caller)
+    elif request.action == "faster" or request.action == "slower":
+        service_music.nudge(caller, way=request.action)
     elif request.action == "record":
         music.record(caller, format=None if session.recordings.running else "wav")

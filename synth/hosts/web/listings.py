@@ -16,6 +16,7 @@ from synth.errors import WindchestError
 from synth.hosts.device.hardware import Hardware
 from synth.hosts.device.midi_ports import output_names
 from synth.hosts.drivers.audio.devices import fresh_output_devices
+from synth.memory import music_library
 from synth.midi.reading import read_midi
 from synth.preset.library import naturally
 from synth.sets.folder import SAMPLE_SUFFIXES
@@ -34,6 +35,7 @@ def watched_lists(live: LiveOrgan) -> dict[str, Any]:
             {"name": own.name, "playing": own.path == playing, "missing": own.is_missing}
             for own in live.memory.organs
         ],
+        "library": list(music_library.listed()),
         "presets": list(presets),
         "own_presets": [name for name, entry in presets.items() if entry.is_own],
     }

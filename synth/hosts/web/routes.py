@@ -1,7 +1,6 @@
 """What each address answers."""
 
 import asyncio
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,8 +13,9 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route, WebSocketRoute
 
 from synth.control.commands import COMMANDS, Caller, NotTrustedError
-from synth.control.commands.music import open_file, open_one
+from synth.control.commands.music import open_one
 from synth.control.commands.organs import pasted_path
+from synth.control.commands.service_music import take_upload
 from synth.control.recordings import find_recording
 from synth.errors import WindchestError
 from synth.hosts.device import commands  # noqa: F401
@@ -28,7 +28,12 @@ from synth.hosts.web.servers import Servers
 
 MAX_UPLOAD_BYTES = 4 << 20
 TOO_LARGE = "That file is over 4 MB, which is too large for a MIDI file. Choose a .mid file."
-RECORDING_TYPES = {".wav": "audio/wav", ".flac": "audio/flac", ".mid": "audio/midi"}
+RECORDING_TYPES = {
+    ".wav": "audio/wav",
+    ".flac": "audio/flac",
+    ".mp3": "audio/mpeg",
+    ".mid": "audio/midi",
+}
 PAGE = Path(__file__).with_name("page")
 # Not left to `mimetypes`: some Windows machines call a script plain text, which browsers refuse.
 TYPES = {
@@ -128,8 +133,9 @@ def application(hub: Hub, servers: Servers) -> Starlette:
     async def upload(request: Request) -> Response:
         content = await _body(request, MAX_UPLOAD_BYTES, TOO_LARGE)
         name = request.query_params.get("name", "")[:200] or "The MIDI file"
-        job = partial(_open_upload, caller(request), content, name)
+        job = partial(take_upload, caller(request), content, name, request.query_params.get("step"))
         await hub.outcome_of(lambda: hub.live.submit(job))
+        await hub.refresh()
         return _json("{}")
 
     def listing(make: Callable[[], Any]) -> Callable[[Request], Response]:
@@ -155,10 +161,3 @@ def application(hub: Hub, servers: Servers) -> Starlette:
     ]
     refusals = {HTTPException: _refuse, WindchestError: _refuse}
     return Starlette(routes=routes, exception_handlers=refusals)
-
-
-def _open_upload(caller: Caller, content: bytes, name: str) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "piece.mid")
-        path.write_bytes(content)
-        open_file(caller, path, name)

@@ -75,6 +75,7 @@ class State:
             lambda all_: [{"number": n, "text": text} for n, text in all_],
         )
         put("resources", {**vars(live.resources), "fixed": list(live.options.resources.chosen)})
+        put("rendering", live.rendering.name or None)
         put("problems", overview.problems(live))
         hardware = live.devices if isinstance(live.devices, Hardware) else None
         lamps, memory = hardware.lamps.devices if hardware else (), live.memory.content
@@ -170,6 +171,9 @@ class State:
         put("place", registration.place)
         put("step_transposes", list(registration.transpositions))
         put("step_transpose", registration.transposition)
+        steps = service.steps if service else ()
+        put("step_music", steps, lambda _: [own.music and vars(own.music) for own in steps])
+        put("organist", overview.organist(session))
 
     def _read_one_keyboard(self, session: Session) -> None:
         content, controls = self._live.keyboard.content, session.instrument.mapping.controls

@@ -73,7 +73,7 @@ def live(organ_file, organ_folder):
 @pytest.fixture
 def serve(live):
     with ExitStack() as stack:
-        yield lambda address="0": Served(live, stack, address)
+        yield lambda address="0", live=live: Served(live, stack, address)
 
 
 @pytest.fixture

@@ -108,6 +108,17 @@ export interface Cues {
   unkept: number;
 }
 
+export interface Music {
+  file: string;
+  tempo: number;
+  introduction_bars: number;
+  introduction_from: "first" | "last";
+  verses: number;
+  breath_s: number;
+  broaden: boolean;
+  verse_stops: Table<string[]>;
+}
+
 export interface State {
   /** The page's own field. */
   connection?: "open" | "loading" | "lost" | "refused";
@@ -150,6 +161,13 @@ export interface State {
   place: number;
   step_transposes: number[];
   step_transpose: number;
+  step_music: (Music | null)[];
+  organist: {
+    now: { title: string; verse: number; verses: number; ends_early: boolean; tempo: number } | null;
+    next: { step: number; title: string } | null;
+  };
+  library: string[];
+  rendering: string | null;
 
   one_keyboard: boolean;
   choosing_split: boolean;

@@ -30,6 +30,10 @@ const FUNCTIONS = [
   ["Metronome", "metronome", ""],
   ["Tap the tempo", "tap", ""],
   ["Keep the last hour", "keep", ""],
+  ["Play the next music", "play_next", ""],
+  ["End after this verse", "last_verse", ""],
+  ["Faster", "faster", ""],
+  ["Slower", "slower", ""],
   ["Record", "record", ""],
   ["Panic", "panic", ""],
 ];

@@ -3,23 +3,14 @@
 import { button, checkbox, heading, labelled, onceButton, row } from "../controls.js";
 import { byId } from "../dom.js";
 import { draw, h } from "../draw.js";
-import { drag, dragged, fetched, send, state } from "../link.js";
+import { drag, dragged, send, state } from "../link.js";
 import { observed } from "../observed.js";
-import { toast } from "../toasts.js";
 import { clock, inPlayersWords } from "../words.js";
 import { cues } from "./cues.js";
-
-const MOST_BYTES = 4 << 20;
+import { upload } from "./library.js";
 
 /** Where the seek bar is being held. The music goes there only when it is let go. */
 const seeking = observed({ to: /** @type {number | null} */ (null) });
-
-async function upload({ target }) {
-  const [file] = target.files;
-  if (file?.size > MOST_BYTES) toast(`“${file.name}” is too large to be a MIDI file. Choose one whose name ends in .mid.`, "error");
-  else if (file) await fetched("api/upload", file, { name: file.name });
-  target.value = "";
-}
 
 /** @param {import("../types.js").Piece} piece */
 function seekBar({ length_s: length, position_s: position }) {

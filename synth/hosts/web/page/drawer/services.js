@@ -7,6 +7,7 @@ import { send, state } from "../link.js";
 import { observed, redraw } from "../observed.js";
 import { counted, signed } from "../words.js";
 import { isNamed } from "./naming.js";
+import { isMissing, stepMusic } from "./step-music.js";
 
 const draft = observed({ name: "", label: "" });
 
@@ -39,13 +40,14 @@ function transposer(step) {
 function stepRow(label, index, all) {
   const step = index + 1;
   const isHere = step === state.place;
-  const semitones = state.step_transposes[index] ?? 0;
+  const [semitones, music] = [state.step_transposes[index], state.step_music[index]];
+  const marks = [music && (isMissing(music) ? "File missing" : "♪"), semitones && signed(semitones)].filter(Boolean);
   return h(
     "li",
     { class: isHere ? "row current" : "row", "aria-current": isHere ? "step" : null },
     button(`${step}`, () => send("go_to", { step }), `Step ${step}`, { "aria-pressed": step === state.step }),
     textField(`Label of step ${step}`, label, (text) => send("change_step", { step, label: text }), { maxlength: 120 }),
-    isHere ? [transposer(step), stepTools(step, all.length)] : semitones !== 0 && h("small", { title: "Transposed" }, signed(semitones)),
+    isHere ? [stepTools(step, all.length), transposer(step), stepMusic(step)] : marks.length > 0 && h("small", {}, marks.join(" ")),
   );
 }
 
@@ -98,6 +100,9 @@ function serviceList() {
         ? `Draw the stops, and add a step: it goes ${whereItGoes(service)}. Page Down and › go to the next.`
         : "With no list, ‹ and › walk the generals.",
       { id: "service-note" },
+    ),
+    state.step_music.some(Boolean) && row(
+      onceButton(state.rendering ? `Rendering “${state.rendering}”…` : "Render the list to MP3 files", () => send("render_service"), undefined, { id: "render-service", disabled: Boolean(state.rendering) }),
     ),
   ];
 }
