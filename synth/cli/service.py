@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from synth.cli.render import Loudness, write
-from synth.cli.sound import Setup, Sound, refuse, with_sound_options
+from synth.cli.sound import Setup, Sound, with_sound_options
 from synth.cli.terminal import warn
 from synth.errors import WindchestError
 
@@ -52,6 +52,7 @@ def service(
 ) -> None:
     """Render each MIDI file of a service list, as the organ would play it."""
     from synth.control.piece import kept_cues
+    from synth.control.rehearsal import refuse
     from synth.control.step_music import step_programme
     from synth.files.folders import made_folder
     from synth.files.writing import set_aside
