@@ -194,7 +194,7 @@ def test_anything_in_any_place_works_or_raises_windchests_error(organ, small, od
     for method in (organ.send, organ.process, organ.draw, organ.retire, organ.set_state):
         calls.append((method, (odd,), {}))
     calls += [(organ.press, (odd, 60), {}), (organ.lift, (1, odd), {})]
-    calls += [(organ.press, (1, 61), {name: odd}) for name in ("velocity", "offset")]
+    calls += [(organ.press, (1, 60), {name: odd}) for name in ("velocity", "offset")]
     calls += [(organ.process, (2, odd), {}), (organ.set_state, ({"pitch": odd},), {})]
     refusals = 0
     for function, arguments, options in calls:
