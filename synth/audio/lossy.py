@@ -37,9 +37,9 @@ class _Mp3Writer:
     def __init__(self, path: Path, rate: int, tags: Tags) -> None:
         import av
 
-        self._fault, self._rate, self._file = av.FFmpegError, rate, path.open("w+b")
+        self._fault, self._rate = av.FFmpegError, rate
         # Windows reads no later version of the tags.
-        self._container = av.open(self._file, "w", "mp3", {"id3v2_version": "3"})
+        self._container = av.open(f"file:{path}", "w", "mp3", {"id3v2_version": "3"})
         self._container.metadata.update(tags._asdict())
         self._stream = self._container.add_stream("libmp3lame", rate)
         assert isinstance(self._stream, av.AudioStream)
@@ -53,7 +53,7 @@ class _Mp3Writer:
             self._container.mux(self._encode(frame))
 
     def close(self) -> None:
-        with self._file, _as_os_error(self._fault), self._container:
+        with _as_os_error(self._fault), self._container:
             self._container.mux(self._encode(None))
 
 

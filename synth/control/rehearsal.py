@@ -168,6 +168,9 @@ def rehearse(
     # So is the level, or a preset's gain would end with its stops.
     named = {GAIN, *(name for cue in changes for name in cue.changes)}
     named |= {DECAY} if "reverb" in named else set()
+    first_note_s = next((cue.time_s for cue in cues if isinstance(cue, KeyCue)), 0.0)
+    for cue in changes:  # Or the knobs would thump to and fro before each verse.
+        first |= cue.changes if cue.time_s <= first_note_s else {}
     opening = StateCue(0.0, {name: value for name, value in first.items() if name in named})
     return Rehearsed([opening, *sorted([*cues, *changes], key=_turn)], faults)
 

@@ -5,6 +5,8 @@ import pytest
 import soundfile
 
 from synth import WindchestError
+from synth.cli.sound import Setup, Sound
+from synth.midi.cues import StateCue
 from tests.cli.test_commands import run
 from tests.console.organs import LEVEL, PIPES, two_manuals
 from tests.control.players import Player, write_preset
@@ -93,6 +95,13 @@ def test_a_cue_file_replaces_the_markers_and_options_only_set_the_start(render, 
 
 def test_every_verse_starts_from_the_first_registration(render, cued):
     assert bars_of(render(cued, "--verses", 2), 4.5) == HEARD
+
+
+def test_no_stop_moves_between_verses_that_the_first_cue_would_move_back(organ, tmp_path):
+    piece = held_note(tmp_path / "b.mid", marker(0, "organ: only Oboe"))
+    programme = Setup(Sound(organ=str(organ), preset="Mine", verses=2)).programme(piece)
+    states = [cue.changes["stops"] for cue in programme.cues if isinstance(cue, StateCue)]
+    assert states == [["Oboe"]] * 4
 
 
 def test_live_they_act_the_same_and_all_is_given_back(player, cued):

@@ -257,6 +257,24 @@ def test_a_midi_file_plays_to_its_end_and_stops(jack, organ, take, tmp_path):
 
 
 @pytest.mark.slow
+def test_play_follows_a_cue_file_and_refuses_a_wrong_one(jack, organ, take, tmp_path):
+    piece, cues = write_midi(tmp_path / "piece.mid", [(0, 1, 69)]), tmp_path / "cues.txt"
+    cues.write_text("1:2 piston 8")
+    refused = jack.run("-m", "synth", "play", "--device", "JACK", piece, *organ, "--cues", cues)
+    refused.wait_for('bar 1:2, "piston 8": That piston holds nothing', PATIENCE_S)
+    assert refused.stop(None) == 1
+    cues.write_text("1:2 only High")
+
+    def attempt():
+        take.unlink(missing_ok=True)
+        assert jack.play(piece, *organ, "--cues", cues, "--record", take).stop(None) == 0
+        low, high = (sounding_s(soundfile.read(take)[0], hz) for hz in (440, 1000))
+        assert (low[1], *high) == pytest.approx(low[0] + np.array([0.5, 0.5, 1]), abs=0.05)
+
+    in_some_take(attempt)
+
+
+@pytest.mark.slow
 def test_several_files_play_in_turn_each_at_the_tempo(jack, organ, take, tmp_path):
     pieces = [write_midi(tmp_path / f"{key}.mid", [(0, 0.25, key)]) for key in (69, 81)]
 
