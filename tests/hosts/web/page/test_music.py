@@ -71,6 +71,7 @@ def test_the_format_is_kept_and_a_refusal_to_reload_offers_stop(web, console):
     expect(page.get_by_label("Sound quality")).to_have_value("Automatic (standard)")
 
 
+@pytest.mark.slow
 def test_stops_changed_while_a_file_plays_are_kept_as_its_cues(web, console, audit, tmp_path):
     page = console("music")
     page.locator("#piece-file").set_input_files(write_midi(tmp_path / "tune.mid", [(0, 60, 69)]))
