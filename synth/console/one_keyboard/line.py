@@ -65,7 +65,8 @@ class Line:
         chord = [at for at in self._struck_s.values() if abs(at - struck_s) <= SPREAD_S]
         if last is None:
             return self._begins_a_line(lowest, chord, time_s)
-        if lowest == self.note or (lowest <= last and struck_s > self._last_s):
+        # The notes of a chord from a file, or from one block of audio, all have the same time.
+        if lowest == self.note or (lowest <= last and struck_s >= self._last_s):
             return True
         # An inner voice that was there already stays one when the line's own key comes up.
         if struck_s <= self._last_s + SPREAD_S or time_s - struck_s > OVERLAP_S:

@@ -1,5 +1,7 @@
 """The automatic pedal and melody follow the bass and the tune as a musician hears them."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
@@ -84,6 +86,19 @@ def test_a_held_alto_is_not_the_tune_between_two_of_its_notes(seed):
     tune = [(beat, 0.7, key) for beat, key in enumerate((72, 74, 71, 72))]
     events = played([tune, [(0, 4, 67)], [(0, 4, 48)]], seed, pedal_s=None).events
     assert line(events, SWELL, melody="Swell") == [72, 74, 71, 72]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(4))))
+def test_a_chord_that_arrives_in_one_instant_gives_its_outer_notes_in_any_order(order):
+    chords = [(64, 60, 57, 55), (72, 67, 55, 48), (79, 74, 47, 43)]
+    events = [
+        (time_s, bytes([0x90, chord[voice], velocity]))
+        for beat, chord in enumerate(chords)
+        for time_s, velocity in ((beat, 64), (beat + 0.9, 0))
+        for voice in order
+    ]
+    assert line(events, PEDAL, auto_pedal=True) == [55, 48, 43]
+    assert line(events, SWELL, melody="Swell") == [64, 72, 79]
 
 
 @pytest.mark.parametrize("pedal_s", [None, 0.2])
