@@ -103,6 +103,7 @@ def _unplayable(programme: Programme, console: Console) -> Iterator[str]:
     for cue in programme.cues:
         if isinstance(cue, StateCue):
             console.transpose = cue.changes.get("transpose", console.transpose)
+            console.fold_keys = cue.changes.get("fold_keys", console.fold_keys)
             if "stops" in cue.changes:
                 console.registration.draw_only(
                     drawn_knobs(console, Preset(stops=cue.changes["stops"]))

@@ -170,8 +170,8 @@ PARAMETERS: dict[str, Parameter] = {
     for row in get_args(hint)
     if isinstance(row, Parameter)
 }
-RECORDED = [name for name, row in PARAMETERS.items() if row.group != "keyboard"]
-"""A recording has the keys that the others pressed."""
+RECORDED = [*(name for name, row in PARAMETERS.items() if row.group != "keyboard"), "fold_keys"]
+"""A recording has the keys that the others pressed. Folding, like transposing, comes after them."""
 DEFAULTS = vars(Preset())
 PURPOSE = ("solo", "ensemble")
 """What is said of a preset's own stops, and of no others."""

@@ -241,6 +241,20 @@ def test_the_last_hour_is_kept_with_its_stops_through_a_change_of_organ(player):
     assert player.heard["stops"] == {"Flute"}
 
 
+def test_keys_beyond_the_compass_sound_again_from_a_recording():
+    session, type_ = start("hymn")
+    type_("fold_keys on")
+    for text in ("901540 906c40", "801500 806c00"):
+        hear(session, text)
+        run_for(session, 0.2)
+    type_("keep", "fold_keys off")
+    (path,) = recordings().values()
+    programme = read_programme(path, session.console.stoplist, session.preset)
+    assert not [remark for remark in programme.remarks if "no pipe" in remark]
+    audio = Synth().render(path)
+    assert decibels(np.abs(audio).max()) > -30
+
+
 def test_only_an_hour_is_held_and_long_pauses_are_shortened():
     session, performance = start("hymn")[0], Performance(3600)
     for second in [*range(5000), 20_000, 20_001]:
