@@ -11,9 +11,11 @@ from synth.console.midi.seating import is_split
 from synth.control.catalogue import Catalogue
 from synth.control.entries import Values, layer_of
 from synth.control.layers import GAIN, Layer
+from synth.control.programme import drawn_solo
 from synth.errors import Notify, WindchestError
 from synth.instrument.choosing import blaming, suited
 from synth.instrument.instrument import differences
+from synth.instrument.one_keyboard import division_in
 from synth.instrument.outputs import outputs_for
 from synth.instrument.settings import resolve
 from synth.preset import library
@@ -102,6 +104,7 @@ class Presets:
         self._change_to(path, named, self.layer_for(named))
         for remark in remarks:
             self._session.notify(remark)
+        self._explain_solo(is_fitted=bool(remarks))
         self._explain_keyboards()
 
     def adopt(self, path: Path) -> None:
@@ -182,6 +185,23 @@ class Presets:
         self.covered_boxes = {box: swell[box] for box in wanted if box not in held}
         for box in self.covered_boxes:
             swell[box] = wanted[box]
+
+    def _explain_solo(self, *, is_fitted: bool) -> None:
+        """Say where the tune is, unless the fitting has, and how one keyboard can play it."""
+        console, mapping = self._console, self._session.instrument.mapping
+        if not (solo := drawn_solo(console, preset := self._session.preset)):
+            return
+        tune, beside = (console.organ.divisions[own].name for own in solo)
+        advice = [] if is_fitted else [f"Play the solo on {tune}, and accompany on {beside}."]
+        needed = []
+        if mapping.seating.played_by(console.main_manual) != solo.accompaniment:
+            needed.append(f"Main manual to {beside}")
+        if division_in(console, preset, "melody") != solo.tune:
+            needed.append(f"Melody to {tune}")
+        if needed and mapping.has_one_keyboard:
+            advice.append(f"From one keyboard, set {' and '.join(needed)} under Settings, Console.")
+        if advice:
+            self._session.notify(" ".join(advice))
 
     def _explain_keyboards(self) -> None:
         learned = self._session.instrument.mapping.teaching.board.keyboards

@@ -150,7 +150,7 @@ def _second_manual(console: Console) -> int | None:
     return next(playable, None) if console.main_manual in drawn else None
 
 
-def _solo(console: Console, preset: Preset) -> Solo | None:
+def drawn_solo(console: Console, preset: Preset) -> Solo | None:
     """Find the preset's solo and what accompanies it, if the stops that are drawn bear it out."""
     if (tune := solo_division(console, preset)) is None:
         return None
@@ -216,7 +216,7 @@ def _arranged(
         bindings=preset.bindings,
         auto_pedal=preset.auto_pedal,
         second_manual=None if opening.stops is None else _second_manual(console),
-        solo=(solo := _solo(console, preset)),
+        solo=(solo := drawn_solo(console, preset)),
     )
     recalled = registrations(arrangement.moves, stoplist)
     remarks = [*arrangement.choices, *arrangement.warnings]

@@ -251,8 +251,32 @@ def test_keys_beyond_the_compass_sound_again_from_a_recording():
     (path,) = recordings().values()
     programme = read_programme(path, session.console.stoplist, session.preset)
     assert not [remark for remark in programme.remarks if "no pipe" in remark]
-    audio = Synth().render(path)
-    assert decibels(np.abs(audio).max()) > -30
+    player = Player()
+    player.open_file(path)
+    player.do("piece", position_s=0.01)
+    assert sounding(player.session.console, 21) and sounding(player.session.console, 108)
+    player.do("open_piece", name=None)
+    assert not player.heard["fold_keys"]
+
+
+def test_a_solo_preset_says_where_the_tune_is_and_what_one_keyboard_needs():
+    player = Player()
+
+    def told(preset):
+        player.live.notify.latest.clear()
+        player.do("load", name=preset)
+        return player.said
+
+    oboe = "Play the solo on Swell, and accompany on Great."
+    assert (told("oboe"), told("hymn")) == (oboe, "")
+    player.do("one_keyboard")
+    assert told("oboe") == f"{oboe} From one keyboard, set Melody to Swell under Settings, Console."
+    player.do("settings", melody="Swell")
+    assert told("oboe") == oboe
+    assert "set Main manual to Swell and Melody to Great under" in told("trumpet")
+    player.do("keyboard", division="Great", plays="Swell")
+    player.do("settings", melody="Great")
+    assert told("trumpet") == "Play the solo on Great, and accompany on Swell."
 
 
 def test_only_an_hour_is_held_and_long_pauses_are_shortened():
