@@ -89,6 +89,12 @@ class Stoplist:
                 f'"{name[:80]}" is a borrowed stop. It is voiced with the stop that lends it, '
                 "and a MIDI control can draw it only through a piston."
             )
+        lent, clauses = without_clauses(name)
+        if clauses and self.matches(lent):
+            raise WindchestError(
+                f'"{clauses.strip()[:80]}" is no way to borrow "{lent[:80]}". '
+                'Write "on" and a division, "at" and a pitch, or "as celeste", in that order.'
+            )
         hint = suggestion(name, self.labels[: self.spare.start])
         if ":" in name:
             divisions = self.organ.divisions

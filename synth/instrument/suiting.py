@@ -18,6 +18,18 @@ from synth.organ.roles import find_division, role
 from synth.preset.model import Names, Preset
 from synth.preset.values import PresetError, Where
 
+_ORGANS_OWN = {
+    "gain_db": "gain",
+    "reverb": "room",
+    "voicing": "voicing",
+    "swell": "swell boxes",
+    "perspectives": "mixer",
+    "channels": "MIDI channels",
+    "bindings": "MIDI controls",
+    "outputs": "loudspeakers",
+}
+"""What a preset may have to leave behind, in a player's words."""
+
 
 def stops_named(preset: Preset) -> Iterator[tuple[Where, str]]:
     """List every name of a stop in a preset, each with its place there."""
@@ -115,4 +127,4 @@ def _without_the_organs_own(
     kept["outputs"] = fitting(target, preset.outputs)
     said = kept.keys() - {"gain_db", "reverb"} if is_shipped else kept.keys()
     dropped = [field for field in kept if field in said and kept[field] != getattr(preset, field)]
-    return replace(preset, **kept), dropped
+    return replace(preset, **kept), [_ORGANS_OWN[field] for field in dropped]

@@ -259,5 +259,7 @@ class _Fitter:
             ]
             said += [labels[k] for k in completing if self._stoplist.knobs[k].division == division]
             if said:
-                choices.append(f"{self._organ.divisions[division].name}: {', '.join(said)}.")
+                name = self._organ.divisions[division].name
+                stops = ", ".join(own.removeprefix(f"{name}:") for own in said)
+                choices.append(f"{name}: {stops}.")
         return tuple(choices)

@@ -186,3 +186,17 @@ def test_a_reed_that_is_added_to_a_copy_of_a_chorus_stays(tmp_path):
     path = preset_file(tmp_path, text.replace("# Swell", '"Trombone 16", "Oboe 8",'))
     stops, preset, _ = fitted(organ_of(tmp_path, ENGLISH), path)
     assert {"Ophicleide 16", "Hautboy 8", "Mixture III"} <= stops and not preset.solo
+
+
+def test_what_was_chosen_and_left_out_is_said_in_a_players_words(tmp_path):
+    organ = organ_of(tmp_path, {1: "Principal 8, Bourdon 8", 2: "Bourdon 8, Hautboy 8"})
+    text = """stops = ["Open Flute 8'", "Gedackt 8'", "Oboe 8'"]\ngain_db = 3\nreverb = "hall\""""
+    *_, said = fitted(organ, preset_file(tmp_path, text))
+    assert ": Bourdon 8 for Gedackt 8'" in said and ":Bourdon" not in said
+    assert said.endswith("as meant for its own organ: gain, room.")
+
+
+@pytest.mark.parametrize("clauses", ["as celest", "at four", "as celeste on Pedal"])
+def test_a_slip_in_borrowing_is_not_blamed_on_the_stops_name(clauses):
+    with pytest.raises(WindchestError, match=r'no way to borrow "Gamba 8.*"as celeste"'):
+        Stoplist(choose_organ(None)).read(f"Gamba 8' {clauses}")
