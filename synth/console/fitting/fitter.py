@@ -1,5 +1,6 @@
 """Laying a scheme out on an organ: a division for each part, its stops, and the couplers."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from synth.console.choruses import completed
@@ -221,11 +222,14 @@ class _Fitter:
             self._lacking += [link.name] if link.name and not knobs else []
 
     def _shake(self) -> None:
+        # One tremulant may have shaken several parts, and is missed only if none is shaken now.
+        found: dict[str, list[int]] = defaultdict(list)
         for part, name in self._scheme.tremulants.items():
             if self._scheme.stops[part] and part in self._places:
-                found = tremulants_of(self._palette, drawn(self._picks[self._places[part]]))
-                self._knobs += found[:1]
-                self._lacking += [] if found else [name]
+                stops = drawn(self._picks[self._places[part]])
+                found[name] += tremulants_of(self._palette, stops)[:1]
+        self._knobs += [knob for knobs in found.values() for knob in knobs]
+        self._lacking += [name for name, knobs in found.items() if not knobs]
 
     def _is_missed(self, wanted: Register) -> bool:
         """In a solo only its colour counts, and in an ensemble only a whole family of stops."""

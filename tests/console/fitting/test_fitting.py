@@ -200,3 +200,16 @@ def test_what_was_chosen_and_left_out_is_said_in_a_players_words(tmp_path):
 def test_a_slip_in_borrowing_is_not_blamed_on_the_stops_name(clauses):
     with pytest.raises(WindchestError, match=r'no way to borrow "Gamba 8.*"as celeste"'):
         Stoplist(choose_organ(None)).read(f"Gamba 8' {clauses}")
+
+
+def test_a_tremulant_that_shook_two_manuals_is_not_missed_where_it_shakes_one(tmp_path):
+    odf = OrganFile(manuals=2)
+    odf.drawstop("Tremulant", "Shaker", 2, Period=200, AmpModDepth=10, StartRate=8, StopRate=8)
+    odf["WindchestGroup001"].update(NumberOfTremulants=1, Tremulant001=1)
+    for manual in (1, 2):
+        odf.stop("Bourdon 8", ["absent.wav"] * 13, manual)
+    home = odf.write(tmp_path, "home.organ")
+    text = "stops = ['Bourdon 8', 'Shaker']"
+    mine = preset_file(tmp_path, f"organ = '{home}'\n{text}")
+    stops, _, said = fitted(None, mine)
+    assert "Tremulant" in stops and "nothing for" not in said
