@@ -72,7 +72,8 @@ class Learned:
         titles = {title(route) for route in lost}
         what = f"“{titles.pop()}”" if len(titles) == 1 else "several controls"
         text = f"{'Replaced' if new else 'Forgot'} what was learned for {what}"
-        with self._session.undoable(text) if lost else nullcontext():
+        is_shared = all(map(serves_any_organ, new)) and len(own) == len(organ.content.bindings)
+        with self._session.undoable(text, on_every_organ=is_shared) if lost else nullcontext():
             console.content.bindings = (*kept, *shared)
             organ.content.bindings = (*own, *(binding for binding in new if binding not in shared))
         if not (teaching.guidance or same_rows):  # A followed lesson reports by itself.

@@ -13,11 +13,12 @@ from synth.control.entries import Values, layer_of
 from synth.control.layers import GAIN, Layer
 from synth.control.programme import drawn_solo
 from synth.errors import Notify, WindchestError
-from synth.instrument.choosing import blaming, suited
+from synth.instrument.choosing import blaming, is_for, suited
 from synth.instrument.instrument import differences
 from synth.instrument.one_keyboard import division_in
 from synth.instrument.outputs import outputs_for
 from synth.instrument.settings import resolve
+from synth.organ.tuning import STANDARD_PITCH_HZ
 from synth.preset import library
 from synth.preset.file import read_named
 from synth.preset.model import DEFAULTS, PURPOSE, Names, Preset
@@ -102,10 +103,22 @@ class Presets:
         remarks: list[str] = []
         named = self.read(path, remarks.append)
         self._change_to(path, named, self.layer_for(named))
-        for remark in remarks:
-            self._session.notify(remark)
+        advice, *choices = "\n".join(remarks).split("\n")
+        if advice := f"{advice} {self._about_the_pitch()}".strip():
+            self._session.notify("\n".join([advice, *choices]))
         self._explain_solo(is_fitted=bool(remarks))
         self._explain_keyboards()
+
+    def _about_the_pitch(self) -> str:
+        """Give a′ if it may differ from what was saved, as `pitch` counts from each organ's own."""
+        instrument, written = self._session.instrument, Preset(**self.named)
+        if "pitch" not in self.named or instrument.temperament:
+            return ""
+        pitch_hz = instrument.own_pitch_hz * self._session.preset.pitch / STANDARD_PITCH_HZ
+        is_as_written = written.organ is None and abs(pitch_hz - written.pitch) < 0.05
+        if is_as_written or is_for(written, instrument.organ.identity):
+            return ""
+        return f"On this organ its a′ is {pitch_hz:.1f} Hz."
 
     def adopt(self, path: Path) -> None:
         """Take a preset that was just saved from what is heard for the one in use."""
@@ -119,6 +132,12 @@ class Presets:
 
         self._settings.lay(preset=self.layer_for(named), alongside=keep_stops)
         self.follow(path, named)
+
+    def follow_its_name(self) -> None:
+        """If the file of the preset in use is gone, load the namesake that it was hiding."""
+        gone = self.path if self.path and not _stamp(self.path) else None
+        if gone and (namesake := self.catalogue.lookup(library.preset_name(gone))):
+            self.load(namesake)
 
     def put_away(self, *, with_stops: bool = True) -> None:
         """Give back what the preset covers."""

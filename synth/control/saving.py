@@ -1,7 +1,8 @@
 """Saving, renaming and deleting presets. For the control thread."""
 
+import os
 from collections.abc import Collection
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -55,9 +56,14 @@ def _place_for(session: Session, name: str | None) -> Path:
             return current  # The command line named a file elsewhere.
     shared, listed = library.user_preset_path(name), session.presets.catalogue.lookup(name)
     has_own = listed is not None and listed.parent == library.preset_folder(organ)
-    if has_own or _is_another_organs(shared, session.console.stoplist):
+    if has_own or _is_another_organs(listed or shared, session.console.stoplist):
         return library.user_preset_path(name, organ)
     return shared
+
+
+def _undoable(session: Session, text: str, path: Path) -> AbstractContextManager[None]:
+    """A change to a preset can be undone on every organ that lists it."""
+    return session.undoable(text, on_every_organ=path.parent == library.preset_folder())
 
 
 def _as_heard(session: Session, named: Values, asked: Collection[str]) -> dict[str, Any]:
@@ -104,7 +110,8 @@ def save(session: Session, name: str | None, also: Collection[str] = ()) -> Path
     values = _as_heard(session, named, asked)
     is_plain = stoplist.organ.identity == BUILT_IN and path.parent == library.preset_folder()
     values["organ"] = None if is_plain else stoplist.organ.identity
-    with explaining(path), session.undoable(f"Saved over the preset “{title}”"):
+    hides_another = presets.catalogue.lookup(title) is not None and not os.path.lexists(path)
+    with explaining(path), _undoable(session, f"Saved over the preset “{title}”", path):
         write_preset(
             path,
             Preset(**values),
@@ -113,6 +120,8 @@ def save(session: Session, name: str | None, also: Collection[str] = ()) -> Path
             said=asked | named.keys() & PARAMETERS.keys(),
             before_replacing=lambda: session.live.history.discard(path, copy=True),
         )
+        if hides_another:
+            session.live.history.note_new(path)
     presets.adopt(path)
     return path
 
@@ -138,7 +147,7 @@ def rename(session: Session, name: str, to: str) -> None:
 def delete(session: Session, name: str) -> None:
     """Delete one of the player's presets. If it is in use its settings end, but its stops stay."""
     path = _own(session, name)
-    with session.undoable(f"Deleted the preset “{library.preset_name(path)}”"):
+    with _undoable(session, f"Deleted the preset “{library.preset_name(path)}”", path):
         session.live.history.discard(path)
     if session.presets.path == path:
         session.presets.put_away(with_stops=False)

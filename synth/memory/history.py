@@ -73,6 +73,11 @@ def _differences(old: Any, new: Any) -> tuple[Any, Any]:
     return old, new
 
 
+def _deleted_folder(path: Path) -> Path:
+    kind = "presets" if path.suffix.lower() == ".toml" else "recordings"
+    return user_folder() / kind / "deleted"
+
+
 class History(Store[Changes]):
     def __init__(self, notify: Notify, *, kept: bool = True) -> None:
         super().__init__(user_folder() / "undo.json" if kept else None, Changes, notify)
@@ -103,16 +108,22 @@ class History(Store[Changes]):
     def move(self, path: Path, to: Path, *, copy: bool = False) -> Path:
         """Move or copy a file within `noting`, so that undoing brings it back."""
         shutil.copyfile(path, to) if copy else path.rename(to)
+        self._note_move(path, to)
+        return to
+
+    def note_new(self, path: Path) -> None:
+        """Note a file that was made within `noting`, so that undoing discards it."""
+        self._note_move(free_name(_deleted_folder(path) / path.name, "undone"), path)
+
+    def _note_move(self, path: Path, to: Path) -> None:
         home = user_folder().absolute()
         was, now = (own.absolute() for own in (path, to))
         names = (own.relative_to(home) if own.is_relative_to(home) else own for own in (was, now))
         self._moved.append(MovedFile(*(name.as_posix() for name in names)))
-        return to
 
     def discard(self, path: Path, *, copy: bool = False) -> Path:
         """Put a file, or a copy of one that is to be rewritten, among the deleted of its kind."""
-        kind = "presets" if path.suffix.lower() == ".toml" else "recordings"
-        kept = made_folder(user_folder() / kind / "deleted") / path.name
+        kept = made_folder(_deleted_folder(path)) / path.name
         kept = free_name(kept, "deleted") if os.path.lexists(kept) else kept
         self.move(path, kept, copy=copy)
         with suppress(OSError):

@@ -64,3 +64,19 @@ def test_settings_presets_levels_and_recording_can_be_bound(own_home):
     assert session.memory.content.settings["gain_db"] == -1
     assert not session.instrument.console.keyboards.held
     assert len(list(own_home.glob("recordings/*.wav"))) == 1
+
+
+def test_a_forgotten_keyboard_can_be_brought_back_at_another_organ_but_a_stop_only_at_its_own(
+    player,
+):
+    lessons = {("keys", "second manual"): "913c40 813c00", ("stop", "Oboe"): "f03501f7 f03502f7"}
+    for (action, target), text in lessons.items():
+        player.do("learn", action=action, target=target)
+        hear(player.session, text)
+    for action, target in lessons:
+        player.do("forget", action=action, target=target)
+    assert len(player.state["changes"]) == 2
+    player.do("open_organ", name="Minster")
+    assert len(player.state["changes"]) == 1
+    player.undo()
+    assert [row["role"] for row in player.state["learned"]] == ["second manual"]

@@ -12,6 +12,7 @@ from synth.preset.file import read_named
 from synth.preset.library import preset_folder
 from tests.control.players import Player, write_preset
 from tests.jack import eventually
+from tests.making import OrganFile, write_pipe
 
 
 def test_each_organ_has_its_own_preset_of_one_name(player, organs):
@@ -117,3 +118,48 @@ def test_a_preset_whose_files_name_is_not_utf_8_is_loaded_saved_and_deleted(play
     player.do("delete_preset", name="Flöte")
     with pytest.raises(WindchestError, match="no preset"):
         player.do("load", name="Flöte")
+
+
+def test_saving_over_a_shipped_preset_can_be_undone_each_time_and_after_a_restart():
+    player, heard = Player(resume=True), []
+    player.do("load", name="flutes")
+    for stop in ("Oboe 8'", "Trumpet 8'"):
+        heard.append(player.heard)
+        player.do("stop", name=stop)
+        player.do("save", name="Flutes")
+    player.restart()
+    for change in player.state["changes"]:
+        assert change["text"].startswith("Saved over the preset")
+        player.do("undo", number=change["number"])
+        expected = heard.pop()
+        eventually(lambda expected=expected: player.heard == expected)
+    assert not heard and not player.state["own_presets"]
+
+
+def test_a_shipped_preset_that_is_saved_over_on_a_set_stays_as_it_was_elsewhere(player):
+    player.do("load", name="oboe")
+    player.only("Chapel Horn")
+    player.do("save", name="oboe")
+    player.do("open_organ", name="Minster")
+    player.do("load", name="oboe")
+    assert "Oboe" in player.state["stops"] and not player.state["own_presets"]
+    player.do("open_organ", name="Chapel")
+    player.do("load", name="oboe")
+    assert player.state["stops"] == ["Chapel Horn"]
+
+
+def test_a_preset_that_was_deleted_at_one_organ_is_brought_back_at_another(player):
+    player.do("save", name="Sunday")
+    player.do("delete_preset", name="Sunday")
+    player.do("open_organ", name="Minster")
+    player.undo()
+    assert player.state["own_presets"] == ["Sunday"]
+
+
+def test_a_preset_says_what_its_pitch_comes_to_on_an_organ_of_another_pitch(tmp_path):
+    odf = OrganFile()
+    odf.stop("Flute 8", [write_pipe(tmp_path / "a.wav", 465, note=69.9567).name] * 2, first_key=69)
+    player = Player(odf.write(tmp_path), resume=True)
+    write_preset("Low", "pitch = 415")
+    player.do("load", name="Low")
+    assert "On this organ its a′ is 438.6 Hz." in player.said

@@ -42,6 +42,8 @@ def undo(caller: Caller, *, number: Annotated[int, check.whole_in(1, 2**53)] | N
         if refusal := own.isdecimal() and session.memory.levels.refusal(int(own)):
             raise WindchestError(refusal)
     session.live.history.undo(change, session.stores)
+    if change.files:
+        session.presets.follow_its_name()
     context = {} if change.is_undo else change.context
     layer = session.settings.layers.preset
     if context.get("uncovered") and context.get("preset") == str(session.presets.path):
