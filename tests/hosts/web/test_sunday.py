@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from tests.console.organs import PIPES, two_manuals
-from tests.hosts.web.pages import button, expect, is_on, key
+from tests.hosts.web.pages import button, expect, is_on, key, press_and_read
 from tests.jack import PATIENCE_S, Process
 from tests.listening import amplitude_at
 from tests.playing import write_midi
@@ -61,12 +61,12 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
 
     view(page, "Console")
     button(page, "Set up the console…").click()
-    button(page, "A console").click()
+    press_and_read(page, "A console")
     expect(page.locator("#guide-status")).to_have_text("Listening…")
     keyboard.play("943c40 843c00")
     expect(page.locator("#guide-title")).to_have_text("Second manual")
     for _ in range(7):
-        button(page, "I have none").click()
+        press_and_read(page, "I have none")
     expect(page.locator("#guide-title")).to_have_text("Stepper, forward")
     expect(page.locator("#guide-status")).to_have_text("Listening…")
     keyboard.play("cf01")

@@ -7,6 +7,7 @@ import { levelInUse } from "./drawer/levels.js";
 import { chosenToLearn } from "./learning.js";
 import { send, state } from "./link.js";
 import { follow } from "./observed.js";
+import { once } from "./slips.js";
 import { signed } from "./words.js";
 
 // With more than the usual eight and the spare one, they get a rail to themselves.
@@ -14,7 +15,7 @@ const BESIDE_THE_STEPPER = 9;
 
 function piston(face, label, action, target, act, { look = "", ...props } = {}) {
   const shape = face.length > 2 ? "piston wide" : "piston";
-  const onpress = () => chosenToLearn(action, target) || act();
+  const onpress = (event) => chosenToLearn(action, target) || act(event);
   const named = { key: label, "aria-label": label, title: label };
   return h("button", { ...named, class: `${shape} ${look}`, onpress, ...props }, h("span", {}, face));
 }
@@ -50,7 +51,7 @@ function rail(withJamb) {
   const isLong = generals.length + 1 + others.length > BESIDE_THE_STEPPER || generals.some(({ name }) => name.length > 2);
   const setter = { look: "setter", "aria-pressed": state.set };
   return [
-    h("div", { class: "memory" }, levelPlate(), piston("Set", "Set", "set", "", () => send("set", { on: !state.set }), setter)),
+    h("div", { class: "memory" }, levelPlate(), piston("Set", "Set", "set", "", once(() => send("set", { on: !state.set })), setter)),
     h(
       "div",
       { class: isLong ? "bank long" : "bank" },

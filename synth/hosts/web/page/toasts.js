@@ -38,11 +38,7 @@ export function toast(message, kind = "", cure) {
 
 /** @param {Toast} toast */
 function toastView({ key, text, kind, cure }) {
-  const act = () => {
-    dismiss(key);
-    cure?.act();
-  };
-  return h("p", { key, class: kind }, h("span", {}, text), cure && onceButton(cure.text, act, cure.label));
+  return h("p", { key, class: kind, onclick: () => dismiss(key) }, h("span", {}, text), cure && onceButton(cure.text, () => cure.act(), cure.label));
 }
 
 draw(byId("toasts"), () => shown.toasts.map(toastView));

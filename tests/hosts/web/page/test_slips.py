@@ -168,3 +168,32 @@ def test_quit_asks_in_a_way_that_a_double_click_cannot_answer(web, console):
     page.wait_for_function("!document.querySelector('dialog[open]')")
     settled(page)
     assert len(sent) == 1
+
+
+@pytest.mark.slow
+def test_a_double_click_leaves_set_lit(web, console):
+    page = console()
+    slow_double_click(page, button(page, "Set"), lambda: is_on(button(page, "Set")))
+    assert web.state["set"]
+
+
+@pytest.mark.slow
+def test_a_tap_on_a_phones_message_dismisses_it_and_presses_nothing_beneath(web, console):
+    page = console(**TOUCH | {"viewport": {"width": 375, "height": 667}})
+    page.evaluate("async () => (await import('./page/toasts.js')).toast('Long news. '.repeat(30))")
+    says(page, "Long news")
+    hidden = button(page, "Settings").bounding_box()
+    page.touchscreen.tap(hidden["x"] + 10, hidden["y"] + 10)
+    expect(page.locator("#toasts p")).to_have_count(0)
+    expect(button(page, "Close").first).to_be_hidden()
+
+
+@pytest.mark.slow
+def test_resetting_a_stops_sliders_can_be_undone(web, console):
+    web.do("voicing", name="Low", level_db=-4, cents=3)
+    voiced, page = web.state["voicing"], console("sound")
+    button(page, "Reset sliders").click()
+    eventually(lambda: web.state["voicing"] != voiced)
+    page.wait_for_timeout(600)
+    offered(page, "Undo").click()
+    eventually(lambda: web.state["voicing"] == voiced)

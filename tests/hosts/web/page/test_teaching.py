@@ -5,8 +5,8 @@ import time
 import pytest
 
 from synth.control.session import Message
-from tests.hosts.web.page.doing import settled
-from tests.hosts.web.pages import button, expect, is_on, key
+from tests.hosts.web.page.doing import settled, slow_double_click
+from tests.hosts.web.pages import button, expect, is_on, key, press_and_read
 from tests.jack import eventually
 from tests.sessions import plug_in
 
@@ -34,7 +34,7 @@ def console_settings(visit, web, **options):
 def guided(visit, web, **options):
     page = console_settings(visit, web, **options)
     button(page, "Set up the console…").click()
-    button(page, "A console").click()
+    press_and_read(page, "A console")
     is_at(page, "Main manual")
     return page
 
@@ -65,28 +65,29 @@ def test_playing_on_names_the_keyboard_and_back_replaces_a_mistake(web, visit, m
     midi("923c40 823c00")
     is_at(page, "Third manual")
 
-    button(page, "Back").click()
+    press_and_read(page, "Back")
     is_at(page, "Second manual")
     expect(page.locator("#guide-known")).to_contain_text("Keys, channel 3")
     midi("913c40 813c00")
     says(page, "It replaces Keys, channel 3")
     assert wiring(web) == [("Main manual (Great)", 1), ("Second manual (Swell)", 2)]
-    button(page, "I have none").click()
+    press_and_read(page, "I have none")
     is_at(page, "Pedalboard")
     assert wiring(web) == [("Main manual (Great)", 1)]
 
 
+@pytest.mark.slow
 def test_a_reversed_shoe_moved_there_and_back_starts_closed_and_back_begins_there(web, visit, midi):
     page = guided(visit, web)
     for _ in range(2):
-        button(page, "I have none").click()
-    button(page, "Next").click()
+        press_and_read(page, "I have none")
+    press_and_read(page, "Next")
     is_at(page, "Swell shoe")
     midi(" ".join(f"b007{value:02x}" for value in (*range(120, 9, -5), *range(10, 121, 5))))
     says(page, "Learned Swell shoe")
     assert [(row["closed"], row["open"]) for row in web.state["learned"]] == [(120, 10)]
-    button(page, "Next").click()
-    button(page, "Back").click()
+    press_and_read(page, "Next")
+    press_and_read(page, "Back")
     expect(page.locator("#guide-title")).to_have_text("Swell shoe")
     expect(page.locator("#guide-text")).to_contain_text("Close it fully")
 
@@ -131,7 +132,7 @@ def test_a_lesson_ends_with_its_page_and_with_no_other(web, visit, midi):
     page, other = guided(visit, web), console_settings(visit, web)
     says(other, "Main manual (Great): on your console")
     other.close()
-    button(page, "Next").click()
+    press_and_read(page, "Next")
     is_at(page, "Second manual")
     page.close()
     eventually(lambda: not web.state["learning"])
@@ -217,3 +218,18 @@ def test_a_console_is_taught_in_firefox(web, firefox, midi):
     firefox.visit("about:blank")
     eventually(lambda: not web.state["learning"])
     assert not firefox.errors
+
+
+@pytest.mark.slow
+def test_a_double_click_skips_no_step_of_the_set_up(web, visit, midi):
+    page = console_settings(visit, web)
+    button(page, "Set up the console…").click()
+    for name, title in (
+        ("A console", "Main manual"),
+        ("Next", "Second manual"),
+        ("I have none", "Pedalboard"),
+        ("Back", "Fourth manual"),
+    ):
+        slow_double_click(page, button(page, name), lambda title=title: is_at(page, title))
+        is_at(page, title)
+        page.wait_for_timeout(600)

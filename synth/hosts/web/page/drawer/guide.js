@@ -1,6 +1,6 @@
 // The guided set-up: each keyboard, shoe and piston in turn, by its role.
 
-import { button, note } from "../controls.js";
+import { button, note, onceButton } from "../controls.js";
 import { byId, capital } from "../dom.js";
 import { draw, h } from "../draw.js";
 import { answerButtons, beginLesson, endLesson, ownLesson } from "../lesson.js";
@@ -109,7 +109,7 @@ async function answer(hasOne) {
 
 const question = () => [
   h("div", { "aria-live": "polite", "aria-atomic": true }, h("h2", { id: "guide-title" }, "What do you play on?"), h("p", { id: "guide-text" }, "A console is anything with several keyboards, a pedalboard or pistons.")),
-  h("div", { class: "row end" }, button("One keyboard", () => answer(true)), button("A console", () => answer(false)), button("Cancel", () => dialog().close())),
+  h("div", { class: "row end" }, onceButton("One keyboard", () => answer(true)), onceButton("A console", () => answer(false)), button("Cancel", () => dialog().close())),
 ];
 
 function view() {
@@ -137,10 +137,10 @@ function view() {
     h(
       "div",
       { class: "row end" },
-      button("Back", () => (place ? go(fromItsStart(place - 1)) : ask())),
-      now.action && button("I have none", haveNone),
-      now.action && button("Next", () => go(place + 1)),
-      button("Finish", () => dialog().close()),
+      onceButton("Back", () => (place ? go(fromItsStart(place - 1)) : ask())),
+      now.action && onceButton("I have none", haveNone),
+      now.action && onceButton("Next", () => go(place + 1)),
+      onceButton("Finish", () => dialog().close()),
     ),
   ];
 }

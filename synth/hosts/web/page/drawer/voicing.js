@@ -1,11 +1,12 @@
 // Voicing a whole stop.
 
-import { button, heading, labelled, menu, option, row } from "../controls.js";
+import { button, heading, labelled, menu, onceButton, option, row } from "../controls.js";
 import { byId } from "../dom.js";
 import { draw, h } from "../draw.js";
 import { drag, send, state } from "../link.js";
 import { slider } from "../numbers.js";
 import { observed } from "../observed.js";
+import { toast } from "../toasts.js";
 import { voicingOf } from "../voicer/edits.js";
 
 const SLIDERS = {
@@ -26,6 +27,13 @@ export function stopMenu(label, divisions, stops, change) {
   return menu(label, voiced.stop, groups, change);
 }
 
+async function resetSliders(name) {
+  const { level_db = 0, brightness_db = 0, cents = 0 } = voicingOf(name);
+  if (!level_db && !brightness_db && !cents) return;
+  if (!(await send("voicing", { name, level_db: 0, brightness_db: 0, cents: 0 }))) return;
+  toast(`Reset the sliders of ${name}`, "change", { text: "Undo", act: () => send("voicing", { name, level_db, brightness_db, cents }) });
+}
+
 /** @param {import("../types.js").Organ} organ */
 export function buildVoicing({ divisions, stops }, openVoicer) {
   const speaking = stops.filter(({ kind, division }) => kind === "stop" && division !== null);
@@ -42,7 +50,7 @@ export function buildVoicing({ divisions, stops }, openVoicer) {
       sliders,
       row(
         speaking.some(({ keys }) => keys.length) && button("Pipe by pipe…", openVoicer, undefined, { id: "open-voicer" }),
-        button("Reset sliders", () => send("voicing", { name, level_db: 0, brightness_db: 0, cents: 0 })),
+        onceButton("Reset sliders", () => resetSliders(name)),
       ),
     ];
   });
