@@ -102,3 +102,15 @@ def test_uploads_stay_in_the_library_but_not_a_file_that_is_no_music(web, consol
     page.get_by_text("Library: 2 MIDI files").click()
     button(page, "Open Crimond").click()
     eventually(lambda: web.state["piece"]["name"] == "Crimond")
+
+
+def test_the_box_that_broadens_the_last_line_can_be_seen_and_ticked(web, console, tmp_path):
+    page = console("memory")
+    enter(page, "List name", "Advent")
+    enter(page, "Step label", "Slane")
+    expect(button(page, "Add a MIDI file to step 1")).to_be_visible()
+    page.locator("#step-file").set_input_files(write_midi(tmp_path / "Slane.mid", [(0, 1, 69)]))
+    (box := page.get_by_role("checkbox", name="Broaden the last line")).click()
+    eventually(lambda: web.state["step_music"][0]["broaden"])
+    size = box.bounding_box()
+    assert size["width"] == size["height"] > 10
