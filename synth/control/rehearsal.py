@@ -18,7 +18,7 @@ from synth.control.layers import DECAY, GAIN
 from synth.errors import WindchestError
 from synth.instrument.choosing import updated
 from synth.instrument.settings import resolve
-from synth.midi.cue_sheet import TypedCue
+from synth.midi.cue_sheet import TypedCue, listed
 from synth.midi.cues import Cue, KeyCue, StateCue, SwellCue
 from synth.preset.model import PARAMETERS, Preset
 
@@ -39,12 +39,10 @@ class Fault(NamedTuple):
         return f'{self.cue.where}, "{self.cue.text[:60]}": {self.reason}'
 
 
-def refuse(faults: Sequence[Fault], piece: Path, most: int = 10) -> None:
+def refuse(faults: Sequence[Fault], piece: Path) -> None:
     """Report wrong cues all together, if there are any."""
     if faults:
-        more = [f"…and {len(faults) - most} more."] if len(faults) > most else []
-        lines = [f"{piece} is not played, as a cue is wrong.", *map(str, faults[:most]), *more]
-        raise WindchestError("\n".join(lines))
+        raise WindchestError(f"{piece} is not played, as a cue is wrong.\n{listed(faults)}")
 
 
 class _Stage:

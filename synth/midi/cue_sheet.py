@@ -61,6 +61,12 @@ def read_cue_file(path: Path) -> CueFile:
     )
 
 
+def listed(faults: Sequence[object], most: int = 10) -> str:
+    """Write what is wrong with cues, one to a line."""
+    more = [f"…and {len(faults) - most} more."] if len(faults) > most else []
+    return "\n".join([*map(str, faults[:most]), *more])
+
+
 def _tidied(text: str) -> str:
     return " ".join(text.translate(_TYPESET).split())
 
@@ -81,35 +87,32 @@ def from_markers(score: Score) -> CueSheet:
 
 def from_file(file: CueFile, score: Score) -> CueSheet:
     """Place a file's cues in the score. What they say is not yet checked."""
-    bars, placed = score.bars, []
+    bars, placed, wrong = score.bars, [], {}
     for number, line in enumerate(map(_tidied, file.lines), 1):
-        where = f"{file.name}, line {number}"
         if pickup := _PICKUP.fullmatch(line):
             bars = bars.with_pickup(decimal(pickup[1]))
         elif found := _LINE.fullmatch(line):
-            placed.append((int(found[1]), found[2], found[3].strip(), where))
+            placed.append((int(found[1]), found[2], found[3].strip(), number))
         elif line and not line.startswith("#"):
-            raise WindchestError(
-                f'{where}: "{line[:60]}" is no cue. Write a bar and a command, as in 17 +Trumpet, '
+            wrong[number] = (
+                f'"{line[:60]}" is no cue. Write a bar and a command, as in 17 +Trumpet, '
                 "or a bar, a beat and a command, as in 24:3 piston 6."
             )
         if len(placed) > MAX_CUES:
             raise WindchestError(f"{file.name}: it is beyond the limit of {MAX_CUES:,} cues.")
     last_bar, cues = bars.place_at(score.length_s - _SLACK_S).bar, []
     has_pickup_cue = any(bar == 0 for bar, *_ in placed)
-    for bar, beat, text, where in placed:
+    for bar, beat, text, number in placed:
         place = Place(bar, decimal(beat or "1"))
         if bar < bars.first or bars.time_of(Place(bar)) > score.length_s:
-            raise WindchestError(
-                f"{where}: there is no bar {bar}. The piece has bars {bars.first} to {last_bar}."
-            )
-        if not 1 <= place.beat < bars.beats_in(bar) + 1:
-            raise WindchestError(
-                f"{where}: bar {bar} has no beat {beat}. It has {bars.beats_in(bar)}, from 1."
-            )
-        # Whoever registers bar 1 means its upbeat too.
-        is_opening = bar == 1 and not (beat or has_pickup_cue)
-        cues.append(
-            TypedCue(0 if is_opening else bars.time_of(place), text, f"{where}, bar {place}")
-        )
+            wrong[number] = f"there is no bar {bar}. The piece has bars {bars.first} to {last_bar}."
+        elif not 1 <= place.beat < bars.beats_in(bar) + 1:
+            wrong[number] = f"bar {bar} has no beat {beat}. It has {bars.beats_in(bar)}, from 1."
+        else:
+            # Whoever registers bar 1 means its upbeat too.
+            is_opening = bar == 1 and not (beat or has_pickup_cue)
+            where = f"{file.name}, line {number}, bar {place}"
+            cues.append(TypedCue(0 if is_opening else bars.time_of(place), text, where))
+    if wrong:
+        raise WindchestError(listed([f"{file.name}, line {n}: {wrong[n]}" for n in sorted(wrong)]))
     return CueSheet(sorted(cues, key=lambda cue: cue.time_s), bars)

@@ -84,6 +84,14 @@ def test_a_line_with_no_place_in_the_piece_is_refused(score, line, words):
         from_file(CueFile("f", ["1 Flute", line]), score)
 
 
+def test_lines_with_no_place_are_told_together_and_in_order(score):
+    with pytest.raises(WindchestError) as raised:
+        from_file(CueFile("f", ["2:9 +Oboe", "1 Flute", "99 +Oboe", *["Oboe"] * 10]), score)
+    *told, last = str(raised.value).splitlines()
+    assert [line.split(":")[0] for line in told] == [f"f, line {n}" for n in (1, *range(3, 12))]
+    assert last == "…and 2 more."
+
+
 def test_too_many_cues_are_refused(score):
     with pytest.raises(WindchestError, match="limit of 4,096"):
         from_file(CueFile("f", ["1 Flute"] * 5000), score)
