@@ -97,8 +97,8 @@ def _seat(programme: Programme, console: Console, division: int) -> int:
     return console.speaking_division(division) if division in programme.roaming else division
 
 
-def _unplayable(programme: Programme, console: Console) -> Iterator[str]:
-    """Go through the piece on a console that is connected to nothing."""
+def unplayable(programme: Programme, console: Console) -> Iterator[str]:
+    """Tell of notes that no pipe plays, by trying them on a console connected to nothing."""
     lost: dict[int, list[int]] = defaultdict(list)
     for cue in programme.cues:
         if isinstance(cue, StateCue):
@@ -267,7 +267,7 @@ def _arranged(
                 silent, speaking = organ.divisions[division].name, organ.divisions[other].name
                 remarks.append(f"Nothing is drawn on {silent}, so its part goes to {speaking}.")
     programme = programme._replace(roaming=frozenset(roaming))
-    return programme._replace(remarks=[*remarks, *_unplayable(programme, console)])
+    return programme._replace(remarks=[*remarks, *unplayable(programme, console)])
 
 
 def demo_programme(stoplist: Stoplist) -> Programme:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.console.console import Console
-from synth.control.programme import Programme, read_programme, reshaped
+from synth.control.programme import Programme, read_programme, reshaped, unplayable
 from synth.control.rehearsal import refuse
 from synth.engine.constants import DEFAULT_VOICES
 from synth.errors import WindchestError, WrongTypeError
@@ -120,4 +120,6 @@ def _of_notes(notes: Any, chosen: Chosen) -> Programme:
         holding[cue.division, cue.key] += 1 if cue.strikes else -1
         if holding[cue.division, cue.key] == cue.strikes:  # Overlapping notes are one.
             cues.append(cue)
-    return Programme(cues, cues[-1].time_s if cues else 0.0)
+    programme = Programme(cues, cues[-1].time_s if cues else 0.0)
+    console.transpose, console.fold_keys = chosen.preset.transpose, chosen.preset.fold_keys
+    return programme._replace(remarks=list(unplayable(programme, console)))

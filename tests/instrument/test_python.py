@@ -52,6 +52,14 @@ def test_render_of_a_file_equals_the_commands_output(small, tmp_path, is_built_i
     assert told == printed.splitlines()[:-1]
 
 
+def test_render_tells_of_listed_notes_that_no_pipe_plays(small):
+    told = []
+    music = [(0, 0.1, 60), (0, 0.1, 20), (0, 0.1, 62, "Pedal")]
+    render(music, small, stops="Flute", raw=True, tell=told.append)
+    keys = [re.search(r"no pipe can play 1 note.*key (\d+)", own)[1] for own in told]
+    assert sorted(keys) == ["20", "62"]
+
+
 def test_render_plays_a_list_of_notes(small):
     notes = [(0.5, 1.0, 60), (1.0, 1.0, 60), (0.25, 0.5, np.int8(62), "Pedal"), (3, 0, 64)]
     audio = render(notes, small, stops=["Oboe", "Bass"], raw=True)
