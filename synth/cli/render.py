@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from synth.cli.sound import Setup, Sound, say_remarks, with_sound_options
+from synth.cli.sound import Setup, Sound, number, say_remarks, with_sound_options
 from synth.cli.terminal import clock_text, level_text, progress_bars, say, stopping_on_signals, warn
 from synth.errors import WindchestError
 from synth.files.inputs import protect_inputs
-from synth.files.text import decimal
 
 if TYPE_CHECKING:
     from synth.control.programme import Programme
     from synth.hosts.finishing import Delivery, Finished
 
 Loudness = Annotated[
-    float | None, typer.Option(metavar="LUFS", help="Such as -16, by EBU R 128.", parser=decimal)
+    float | None, typer.Option(metavar="LUFS", help="Such as -16, by EBU R 128.", parser=number)
 ]
 
 

@@ -22,6 +22,14 @@ if TYPE_CHECKING:
     from synth.instrument.instrument import Instrument
 
 
+def number(text: str) -> float:
+    """Read the value of an option."""
+    try:
+        return decimal(text)
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a number. Write it without a unit.') from None
+
+
 def _option(metavar: str, text: str, *names: str, **limits: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False, **limits)
 
@@ -59,19 +67,19 @@ class Sound:
         list[Path] | None, _option("FILE", "Stop changes by bar; one for each MIDI file.")
     ] = None
     tempo: Annotated[
-        float | None, _option("0.9", "Times a MIDI file's own tempo.", parser=decimal)
+        float | None, _option("0.9", "Times a MIDI file's own tempo.", parser=number)
     ] = None
     verses: Annotated[int | None, _option("N", "Play a MIDI file so many times.")] = None
     temperament: Annotated[
         str | None, _option("NAME|FILE.scl", "original, equal, meantone, werckmeister3 and more.")
     ] = None
-    pitch: Annotated[float | None, _option("HZ", "a′, from 380 to 480.", parser=decimal)] = None
+    pitch: Annotated[float | None, _option("HZ", "a′, from 380 to 480.", parser=number)] = None
     transpose: Annotated[int | None, _option("N", "In semitones.")] = None
     reverb: Annotated[
         str | None,
         _option("NAME|FILE|off", "chapel, hall, church, basilica, cathedral, or a response."),
     ] = None
-    gain: Annotated[float | None, _option("DB", "Added to the organ's own.", parser=decimal)] = None
+    gain: Annotated[float | None, _option("DB", "Added to the organ's own.", parser=number)] = None
     rate: Annotated[int | None, _option("HZ", "The sample rate.", min=8000, max=384_000)] = None
     block: Annotated[int | None, _option("N", "Frames in a block.", min=1, max=65536)] = None
     bits: Annotated[int | None, _option("16|24|32", "Of sound files; 32 is float.")] = None

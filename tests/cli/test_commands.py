@@ -236,3 +236,9 @@ def test_inspect_lists_a_folder_worst_first_and_copes_with_odd_files(tmp_path):
     assert "Pitch        none" in run(
         "inspect", tmp_path / "c-silent.wav", "--plot", tmp_path / "p.png"
     )
+
+
+@pytest.mark.parametrize(("option", "text"), [("--loudness", "-16 LUFS"), ("--tempo", "90%")])
+def test_a_number_with_a_unit_is_explained(tmp_path, option, text):
+    printed = windchest("render", "a.mid", "-o", tmp_path / "a.mp3", option, text, status=2)
+    assert f'"{text}" is not a number' in printed
