@@ -52,13 +52,12 @@ def service(
 ) -> None:
     """Render each MIDI file of a service list, as the organ would play it."""
     from synth.control.piece import kept_cues
-    from synth.control.rehearsal import refuse
     from synth.control.step_music import step_programme
     from synth.files.folders import made_folder
     from synth.files.writing import set_aside
     from synth.memory.console_memory import ConsoleMemory
     from synth.memory.organ_memory import OrganMemory
-    from synth.preset.library import file_stem
+    from synth.preset.library import readable_stem
 
     for option in ("stops", "tempo", "verses", "cues", "tracks"):
         if getattr(sound, option) is not None:
@@ -72,12 +71,22 @@ def service(
     if not steps:
         raise WindchestError(f'No step of "{found.name}" has a MIDI file.')
     read = partial(step_programme, stoplist=setup.stoplist, preset=setup.preset)
-    programmes = {n: read(own, kept_cues=partial(kept_cues, memory)) for n, own in steps.items()}
-    for number, programme in programmes.items():
-        refuse(programme.faults, Path(steps[number].title))
-    for number, programme in programmes.items():
-        title = steps[number].title
-        stem = file_stem(f"{found.name[:LONGEST_NAME]} {number:02} {title[:LONGEST_NAME]}".strip())
+    lacking, written = [], 0
+    for number, step in steps.items():
+        try:
+            programme = read(step, kept_cues=partial(kept_cues, memory))
+        except WindchestError as error:
+            lacking.append(f"Step {number} is left out. {error}")
+            continue
+        if faults := programme.faults:
+            cues = "a wrong cue" if len(faults) == 1 else f"{len(faults)} wrong cues"
+            lacking.append(f"Step {number} is played without {cues}. {faults[0]}")
+        if not step.stops and not programme.sheet.cues:
+            lacking.append(f"Step {number} has no stops. Draw some, and store them in it.")
+        stem = readable_stem(f"{found.name[:LONGEST_NAME]} {number:02} {step.title[:LONGEST_NAME]}")
         if (path := made_folder(output) / f"{stem}.{format}").exists():
             set_aside(path, "earlier")
-        write(setup, [programme._replace(title=title)], path, lufs=loudness)
+        write(setup, [programme._replace(title=step.title)], path, lufs=loudness)
+        written += 1
+    if lacking:
+        raise WindchestError(" ".join([f"Files written: {written} of {len(steps)}.", *lacking]))

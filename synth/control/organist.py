@@ -40,6 +40,8 @@ class Organist:
     def __init__(self, session: "Session") -> None:
         self._session, self._registration = session, session.console.registration
         self._item: Item | None = None
+        self._opened: Item | None = None
+        """The last item, also once it has been played to the end."""
         self._started: object = None
         self._played: object = None
         """The visit to a step in which its file was played to the end."""
@@ -61,6 +63,13 @@ class Organist:
         item = self._item
         is_open = item and item.piece is self._session.piece and item.piece.player.playing
         return item if item and is_open and not item.piece.player.finished else None
+
+    @property
+    def has_stops_for_verses(self) -> bool:
+        """Whether the open file is a step's, and a verse or the introduction has its own stops."""
+        item = self._opened
+        music = item.step.music if item and item.piece is self._session.piece else None
+        return bool(music and music.verse_stops)
 
     @property
     def next_number(self) -> int | None:
@@ -89,7 +98,7 @@ class Organist:
             raise WindchestError(f"{error} The next press goes on without it.") from None
         session.open_piece(programme, step.title)
         assert session.piece
-        self._item = Item(step, session.piece)
+        self._item = self._opened = Item(step, session.piece)
         session.piece.move(playing=True)
         if not step.stops and not programme.sheet.cues:
             session.notify(f"Step {number} has no stops. Draw some, and store them in it.")

@@ -39,8 +39,8 @@ def step_programme(
 ) -> Programme:
     """Read a step's file, and give it the step's shape, transposition and stops."""
     assert step.music
-    path, registration = music_library.find(name := step.music.file), Registration(stoplist)
-    shape = shape_of(step.music)
+    path = music_library.find(name := step.music.file, "Add it to its step again.")
+    registration, shape = Registration(stoplist), shape_of(step.music)
 
     def known(names: Names) -> Names:
         return registration.names_in(registration.known_of(names))

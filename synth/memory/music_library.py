@@ -22,12 +22,14 @@ def listed() -> dict[str, Path]:
     return dict(sorted(own.items(), key=lambda item: naturally(item[0])))
 
 
-def find(name: str) -> Path:
+def find(name: str, advice: str = "") -> Path:
+    """Give the file of this name. If there is none, the error has `advice`, or other names."""
     files = listed()
     alike = (path for own, path in files.items() if fold(own) == fold(name))
     if path := files.get(name) or next(alike, None):
         return path
-    raise WindchestError(f'The library has no MIDI file "{name[:80]}". {suggestion(name, files)}')
+    advice = advice or suggestion(name, files)
+    raise WindchestError(f'The library has no MIDI file "{name[:80]}". {advice}')
 
 
 def keep(name: str, content: bytes) -> str:

@@ -33,6 +33,12 @@ def file_stem(name: str) -> str:
     return _UNSAFE.sub(lambda mark: f"%{ord(mark[0]):02X}", name)
 
 
+def readable_stem(name: str) -> str:
+    """As `file_stem`, for a file that only people read: what it cannot have is left out."""
+    words = _UNSAFE.sub(" ", re.sub(r"[/\\]", "-", name)).split()
+    return file_stem(" ".join(words).lstrip(".~# ").rstrip(". "))
+
+
 def file_name(name: str) -> str:
     return file_stem(name) + _SUFFIX
 

@@ -1,5 +1,6 @@
 """A service with no organist."""
 
+import mido
 import numpy as np
 import pytest
 import soundfile
@@ -128,7 +129,7 @@ def test_a_step_that_is_chosen_after_panic_stays(sunday):
 
 def test_a_missing_file_does_not_hold_up_the_service_and_undo_brings_it_back(sunday):
     sunday.do("delete_music", name="first")
-    with pytest.raises(WindchestError, match=r'no MIDI file "First".*next press goes on'):
+    with pytest.raises(WindchestError, match=r'"First". Add it to its step again. The next press'):
         sunday.do("play_next")
     assert sunday.state["organist"]["next"]["step"] == 3
     sunday.undo()
@@ -136,6 +137,20 @@ def test_a_missing_file_does_not_hold_up_the_service_and_undo_brings_it_back(sun
     sunday.undo()
     assert [own and own["file"] for own in sunday.state["step_music"]] == ["First", None, "Last"]
     assert sunday.state["library"] == ["First", "Last"]
+
+
+@pytest.mark.parametrize("later_s", [0.2, 5])
+def test_a_change_by_hand_is_not_kept_as_cues_over_the_stops_of_verses(sunday, later_s):
+    sunday.do("step_music", step=1, verses=2)
+    sunday.only("Octave")
+    sunday.do("verse_stops", step=1, verse=2)
+    sunday.do("play_next")
+    listen(sunday, 0.5)
+    sunday.only("Chapel Horn")
+    listen(sunday, later_s)
+    with pytest.raises(WindchestError, match="press Store beside it"):
+        sunday.do("keep_cues")
+    assert not sunday.session.memory.content.cues
 
 
 def test_the_library_replaces_nothing_takes_any_name_and_has_a_limit(monkeypatch, own_home):
@@ -169,3 +184,33 @@ def test_a_list_is_rendered_by_the_command_and_from_the_page_as_it_is_played(sun
             for name, hz in PIPES.items()
         }
         assert max(levels, key=levels.get) == pipe
+
+
+@pytest.mark.slow
+def test_a_missing_file_or_a_wrong_cue_does_not_keep_the_rest_from_being_rendered(
+    sunday, own_home, tmp_path
+):
+    cued = mido.MidiFile(write_midi(tmp_path / "tune.mid", [(0, 1, 60)]))
+    cued.tracks[0].insert(0, mido.MetaMessage("marker", text="organ: +Serpent"))
+    cued.save(tmp_path / "cued.mid")
+    name = music_library.keep("Cued", (tmp_path / "cued.mid").read_bytes())
+    sunday.do("step_music", step=2, file=name)
+    sunday.do("change_step", step=3, label="Hymn 23: 3/4 or 100%?")
+    music_library.find("First").unlink()
+    sunday.do("go_to", step=3)
+    sunday.do("cancel")
+    sunday.do("insert_step", label="Stopless")
+    sunday.do("step_music", step=4, file="Last")
+    sunday.do("render_service", format="flac")
+    eventually(lambda: "rendered" in sunday.said, 120)
+    for words in (
+        "3 of 4",
+        "Step 4 has no stops",
+        "Step 1 is left out",
+        "Step 2 is played without a wrong cue",
+        "Serpent",
+    ):
+        assert words in sunday.said
+    files = sorted((own_home / "recordings").glob("*0[123]*.flac"))
+    assert [path.stem for path in files] == ["Sunday 02 Prayer", "Sunday 03 Hymn 23 3-4 or 100"]
+    assert all(soundfile.read(path)[0].max() > 0.001 for path in files)

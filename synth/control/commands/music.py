@@ -80,6 +80,11 @@ def keep_cues(caller: Caller, *, keep: bool = True) -> None:
     if not player.by_hand.noted:
         raise WindchestError("No stop has been changed while this file played.")
     if keep:
+        if caller.session.organist.has_stops_for_verses:
+            raise WindchestError(
+                "Cues would replace the stops that this step has for its verses. To change a "
+                "verse, draw its stops and press Store beside it, under Settings, Memory."
+            )
         lines = player.by_hand.cue_lines(player.programme)
         if len(lines) > MAX_CUES:
             raise WindchestError(f"A file has {MAX_CUES:,} cues at most. Delete the kept ones.")
