@@ -2,7 +2,7 @@
 
 import threading
 import time
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Hashable
 from typing import TYPE_CHECKING, Any
 
@@ -97,14 +97,17 @@ class FilePlayer:
     def _catch_up_stops(self) -> None:
         latest: dict[Hashable, Cue] = {}
         state: dict[str, Any] = {}
-        for number, cue in enumerate(self.programme.cues[: self._next]):
+        cues = self.programme.cues
+        # What is set at this very place shows at once, also while paused.
+        end = bisect_right(cues, self._origin_s, key=lambda cue: cue.time_s)
+        for number, cue in enumerate(cues[:end]):
             if isinstance(cue, StateCue):
                 state |= {k: v for k, v in cue.changes.items() if k in AT_THE_CONSOLE}
                 if "swell" in cue.changes:  # It sets every box.
                     latest = {k: v for k, v in latest.items() if not isinstance(v, SwellCue)}
             elif isinstance(cue, SwellCue):
                 latest[cue.division,] = cue
-            elif isinstance(cue, MessageCue) and not cue.strikes:
+            elif isinstance(cue, MessageCue) and not cue.strikes and number < self._next:
                 latest[number] = cue
         for cue in (StateCue(0, state), *latest.values()):
             self._perform(cue)

@@ -15,6 +15,7 @@ from synth.preset.library import preset_name
 from synth.preset.model import PARAMETERS
 from synth.preset.parameters import Need
 
+SILENT_DB = -55
 _LABELS = {name: row.label for name, row in PARAMETERS.items()} | {
     "temperament_cents": "Temperament",
     "voicing": "Voicing",
@@ -76,6 +77,8 @@ def problems(live: LiveOrgan) -> list[dict[str, str]]:
     session = live.session
     preset = session.presets.problem if session else ""
     texts = {"unsaved": live.unsaved, "organ": live.stand_in_reason, "preset": preset}
+    if session and session.settings.in_force[GAIN] <= SILENT_DB:
+        texts["level"] = "Gain is turned right down. Raise it, or your keyboard's volume slider."
     return [{"kind": kind, "text": text} for kind, text in texts.items() if text]
 
 

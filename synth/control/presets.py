@@ -125,8 +125,11 @@ class Presets:
         named = self.read(path)
 
         def keep_stops() -> None:
-            if not self._settings.has_presets_stops:
-                self.covered_stops = None
+            if not self._settings.has_presets_stops:  # The player's own may lie under a file's.
+                piece = self._session.piece
+                self.covered_stops = (
+                    self._session.own_stops() if piece and piece.covered_stops else None
+                )
             self._session.draw_own()
             self._settings.balanced = self._console.registration.recall
 

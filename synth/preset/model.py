@@ -142,7 +142,7 @@ class Preset:
     split_division: Annotated[str | None, Parameter(
         "Left of the split", "keyboard", type="division", needs="split")] = None
     split_octaves: Annotated[int, Parameter(
-        "Left hand's octave", "keyboard", -2, 2, "octaves", type="whole", needs="split")] = 0
+        "Left hand's octave", "keyboard", -2, 2, type="whole", needs="split")] = 0
     # fmt: on
     crescendo: Annotated[tuple[Names, ...], '[["Gedackt 8\'"], ["Principal 8\'"]]'] = ()
     """The stops that each step of the crescendo pedal adds to those of the steps before."""

@@ -164,6 +164,18 @@ def test_a_recording_gives_back_stops_swell_level_and_pitch(player, take, ending
     assert [cover["by"] for cover in player.state["covers"]] == ["preset"]
 
 
+def test_a_recordings_stops_that_are_saved_as_a_preset_go_with_it(player, take):
+    player.only("Oboe", "Octave")
+    play(player, take)
+    player.do("panic")
+    saved = player.heard["stops"]
+    player.do("save", name="Theirs")
+    player.restart()
+    assert player.heard["stops"] == saved != {"Oboe", "Octave"}
+    player.do("load", name=None)
+    assert player.heard["stops"] == {"Oboe", "Octave"}
+
+
 def test_ejecting_a_quiet_recording_makes_no_loud_tail(player, take):
     play(player, take)
     run_for(player.session, 0.2)

@@ -126,7 +126,12 @@ def test_they_start_from_what_the_player_has_drawn_and_set_since_opening(player,
     player.only("Octave")
     player.set("2")
     player.only("Oboe")
-    for position_s, stops in ((0.6, {"Oboe", "Octave"}), (1.6, {"Octave"}), (0.1, {"Oboe"})):
+    for position_s, stops in (
+        (0.6, {"Oboe", "Octave"}),
+        (0, {"Oboe"}),
+        (1.6, {"Octave"}),
+        (0.1, {"Oboe"}),
+    ):
         player.do("piece", position_s=position_s)
         assert player.heard["stops"] == stops
 

@@ -155,6 +155,15 @@ def test_the_wheel_and_the_slider_wait_for_one_keyboard_and_yield_to_a_binding()
     assert player.state["crescendo"] > 0
 
 
+def test_a_slider_that_was_left_down_is_told_of_after_a_restart(player):
+    player.do("one_keyboard")
+    hear(player.session, "b00700")
+    player.restart()
+    assert [own["kind"] for own in player.state["problems"]] == ["level"]
+    hear(player.session, "b00760")
+    assert player.state["problems"] == []
+
+
 def test_headless_the_pedal_speaks_the_same_at_any_block_size():
     events = [
         (t - 0.9, mido.Message.from_bytes(data))

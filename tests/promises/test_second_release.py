@@ -43,8 +43,8 @@ def test_its_home_folder_opens_whole_though_the_set_has_moved(jack, own_home, tm
     do("add_organ", path=str(chapel))
     for name, old in reversed(json.loads((RELEASED / "state.json").read_text()).items()):
         new = do("open_organ", name=name)
-        if name != "Chapel":  # Learned and saved afterwards.
-            del old["presets"], old["own_presets"]
+        for key in ("presets", "own_presets"):  # Those of other organs may be offered as well.
+            assert set(old.pop(key)) <= set(new[key])
         assert {
             key: (value, new[key]) for key, value in old.items() if not within(value, new[key])
         } == {}

@@ -64,7 +64,9 @@ function rail(withJamb) {
 }
 
 function nowAndNext() {
-  const { service, step, place } = state;
+  const { service, place, organist } = state;
+  // A step's music draws its verses' stops, and transposes by itself.
+  const [step, semitones] = organist.now ? [place, state.step_transposes[place - 1]] : [state.step, state.step_transpose];
   byId("now-and-next").hidden = !service;
   if (!service) return null;
   const { name, steps } = service;
@@ -72,7 +74,7 @@ function nowAndNext() {
   const label = (number) => steps[number - 1] || `Step ${number}`;
   const end = steps.length ? "End" : "No steps yet";
   return [
-    h("span", { id: "step-now" }, (step ? `${step}/${steps.length} · ${label(step)}` : name) + transposed(state.step_transpose)),
+    h("span", { id: "step-now" }, (step ? `${step}/${steps.length} · ${label(step)}` : name) + transposed(semitones)),
     h("span", { id: "step-next" }, place < steps.length ? `Next: ${label(place + 1)}${transposed(state.step_transposes[place])}` : end),
   ];
 }

@@ -80,6 +80,7 @@ def test_four_hymns(live, serve, visit, audit, tmp_path):
     with sounding(web.session) as heard:
         button(page, "Play Hyfrydol").click()
         expect(page.locator("#play-next")).to_contain_text("Verse 1 of 9")
+        expect(page.locator("#step-now")).to_have_text("3/4 · Hyfrydol")
         (end := button(page, "End after this verse")).click()
         button(page, "Play Old 100th").click()
         is_on(end, False)
