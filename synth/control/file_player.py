@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection, Hashable
 from typing import TYPE_CHECKING, Any
 
 from synth.control.hand_changes import HandChanges
-from synth.control.programme import PLAYER, Programme, move_console
+from synth.control.performing import PLAYER, move_console
+from synth.control.programme import Programme
 from synth.instrument.adjusting import adjustment
 from synth.instrument.settings import resolve
 from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue

@@ -1,9 +1,8 @@
-"""A piece made ready for one organ, and the playing of its cues."""
+"""A piece made ready for one organ."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from heapq import merge
 from pathlib import Path
@@ -18,20 +17,17 @@ from synth.control.recalling import registrations
 from synth.control.rehearsal import Fault, opening_stops, rehearse
 from synth.errors import WindchestError
 from synth.instrument.choosing import updated
-from synth.instrument.instrument import Instrument, differences
-from synth.instrument.settings import Change, drawn_knobs, mapped_channels, resolve, solo_division
+from synth.instrument.settings import drawn_knobs, mapped_channels, resolve, solo_division
 from synth.midi.arrangement import arrange
 from synth.midi.bars import Bars
 from synth.midi.cue_sheet import CueFile, CueSheet, from_file, from_markers
-from synth.midi.cues import Cue, FingerCue, KeyCue, MessageCue, StateCue, SwellCue
+from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue, SwellCue
 from synth.midi.reading import Score, read_midi
 from synth.midi.shaping import AS_WRITTEN, Passage, Shape, reshape
 from synth.midi.solo import Solo
 from synth.organ.names import note_name
 from synth.organ.roles import division_for, find_division
 from synth.preset.model import Preset
-
-PLAYER = "file"
 
 
 class Rearrange(Protocol):
@@ -60,6 +56,10 @@ class Programme(NamedTuple):
     @property
     def bars(self) -> Bars:
         return self.sheet.bars
+
+    def seat(self, console: Console, division: int) -> int:
+        """Give the division that plays this one's part, with the stops as they stand."""
+        return console.speaking_division(division) if division in self.roaming else division
 
     def written_time(self, time_s: float) -> float:
         """Give the time in the file that is played at this one, to the millisecond."""
@@ -93,10 +93,6 @@ def _usable(
     return StateCue(cue.time_s, changes)
 
 
-def _seat(programme: Programme, console: Console, division: int) -> int:
-    return console.speaking_division(division) if division in programme.roaming else division
-
-
 def unplayable(programme: Programme, console: Console) -> Iterator[str]:
     """Tell of notes that no pipe plays, by trying them on a console connected to nothing."""
     lost: dict[int, list[int]] = defaultdict(list)
@@ -109,7 +105,7 @@ def unplayable(programme: Programme, console: Console) -> Iterator[str]:
                     drawn_knobs(console, Preset(stops=cue.changes["stops"]))
                 )
         elif isinstance(cue, KeyCue) and cue.velocity:
-            division = _seat(programme, console, cue.division)
+            division = programme.seat(console, cue.division)
             if not len(console.pipes_of((division, cue.key))):
                 lost[division].append(cue.key)
     for division, keys in lost.items():
@@ -283,50 +279,3 @@ def demo_programme(stoplist: Stoplist) -> Programme:
             cues.append(StateCue(entry.time_s, {"stops": list(entry.stops)}))
     cues.sort(key=lambda cue: (round(cue.time_s, 6), isinstance(cue, KeyCue) and cue.velocity))
     return Programme(cues, cues[-1].time_s)
-
-
-def _change_for(instrument: Instrument, cue: StateCue) -> Change:
-    changes = dict(cue.changes)
-    cents = changes.pop("temperament_cents", None)
-    old = instrument.preset
-    new = updated(old, changes)
-    names = differences(old, new) | ({"temperament"} & changes.keys())
-    try:
-        change = instrument.prepare(new, names)
-    except WindchestError:  # A room of a later release: the music matters more.
-        change = instrument.prepare(replace(new, reverb=old.reverb), names - {"reverb"})
-    return replace(change, temperament=tuple(cents)) if cents else change
-
-
-def perform(instrument: Instrument, programme: Programme, cue: Cue, frame: int) -> None:
-    """Play a cue on an instrument that has no other player."""
-    if isinstance(cue, StateCue):
-        change, console = _change_for(instrument, cue), instrument.console
-        if programme.roaming and change.knobs is not None:  # Held notes follow the stops.
-            console.registration.draw_only(change.knobs)
-            for note in console.keyboards.notes_of(PLAYER):
-                console.keyboards.move(PLAYER, note, _seat(programme, console, note[0]))
-        instrument.apply(change, frame)
-    else:
-        move_console(instrument, programme, cue)
-        instrument.follow(frame)
-
-
-def move_console(
-    instrument: Instrument, programme: Programme, cue: KeyCue | FingerCue | SwellCue | MessageCue
-) -> None:
-    """Move what a cue moves. It sounds at the instrument's next `follow`."""
-    console = instrument.console
-    if isinstance(cue, MessageCue):
-        instrument.mapping.receive(cue.data, "", cue.time_s)
-    elif isinstance(cue, SwellCue):
-        boxes = console.stoplist.boxes_of(cue.division) or console.stoplist.main_box()
-        console.move_swell(boxes, cue.position)
-    elif isinstance(cue, FingerCue):
-        console.keyboards.finger(PLAYER, (cue.division, cue.key), cue.is_down)
-    elif cue.velocity:
-        console.accompanist.allowed[PLAYER] = programme.unwritten
-        key = _seat(programme, console, cue.division), cue.key
-        console.keyboards.press(PLAYER, (cue.division, cue.key), [key], cue.velocity)
-    else:
-        console.keyboards.lift(PLAYER, (cue.division, cue.key))

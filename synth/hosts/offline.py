@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.control.programme import Programme, perform
+from synth.control.performing import perform
+from synth.control.programme import Programme
 from synth.engine.records import Order
 from synth.engine.routing import Outputs
 from synth.instrument.instrument import Instrument

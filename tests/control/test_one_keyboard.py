@@ -7,7 +7,8 @@ import soundfile
 
 from synth import Synth
 from synth.control.performance import Performance
-from synth.control.programme import move_console, read_programme
+from synth.control.performing import move_console
+from synth.control.programme import read_programme
 from synth.control.recordings import recordings
 from synth.control.stream import Outlet
 from synth.errors import WindchestError

@@ -127,7 +127,7 @@ def test_a_stop_of_the_largest_definition_plays_from_generated_files(tmp_path):
 
 def test_a_shipped_preset_finds_its_nearest_stops_on_a_sample_set():
     state = Synth(demo_package(), "plenum", raw=True).get_state()
-    assert {"Montre 8'", "Prestant 4'", "Plein jeu III", "Sousbasse 16'"} <= set(state["stops"])
+    assert {"Montre 8'", "Prestant 4'", "Plein jeu III", "Contrebasse 16'"} <= set(state["stops"])
     assert not {"Bombarde 16'", "Cornett III", "Trompette 8'"} & set(state["stops"])
     assert "I/P" in state["couplers"]
     assert state["reverb"] is None

@@ -184,5 +184,5 @@ def test_mangled_definitions_are_refused_or_consistent(built):
         console = Console(Stoplist(organ), noises=True)
         console.registration.draw_only(dict.fromkeys(range(len(console.stoplist.knobs)), True))
         console.keyboards.press("test", 60, [(d, 60) for d in range(len(organ.divisions))], 100)
-        assert len(console.wanted()) == len(organ.pipes)
+        assert len(console.wanted()) == 2 * len(organ.pipes)  # Each has a celeste twin.
     assert outcomes == {"read", "refused"}
