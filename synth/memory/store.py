@@ -92,7 +92,8 @@ class Store(Generic[T]):
         self._stamp: tuple[int, ...] | None = None
         self._retry_s = 0.0
         self._on_disk: Data = plain(kind())
-        self._saved_fields: Data = {}
+        self._last_alike: tuple[Data, Data] = {}, {}
+        """The content's fields, and what was on the disk, when they were last found alike."""
         self.content = kind()
         self.is_new = not (path and any(map(os.path.lexists, [path, *spares_of(path)])))
         self.refresh()
@@ -165,10 +166,10 @@ class Store(Generic[T]):
 
     @property
     def is_saved(self) -> bool:
-        if self.path and (fields := dict(vars(self.content))) != self._saved_fields:
+        if self.path and (both := (dict(vars(self.content)), self._on_disk)) != self._last_alike:
             if plain(self.content) != self._on_disk:
                 return False
-            self._saved_fields = fields  # To compare these is far quicker.
+            self._last_alike = both  # To compare these is far quicker.
         return bool(self.path)
 
     def keep_saved(self) -> None:

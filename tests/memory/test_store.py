@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from synth.memory.console_memory import ConsoleMemory
+from synth.memory.keyboard_memory import KeyboardMemory
 from synth.resources import Resources
 from tests.jack import eventually
 from tests.making import write_pipe
@@ -90,3 +91,11 @@ def test_a_file_that_is_damaged_while_the_organ_plays_is_written_again(own_home)
     (own_home / "console.json").write_text("oops")
     eventually(lambda: "set aside" in said(session))
     assert len(start()[0].instrument.mapping.learned) == 1
+
+
+def test_a_change_that_is_at_once_changed_back_is_saved_too():
+    memory = KeyboardMemory(print)
+    for tempo in (90.0, 90.0, 100.0, 90.0):
+        memory.content.tempo = tempo
+        memory.save()
+    assert KeyboardMemory(print).content.tempo == 90
