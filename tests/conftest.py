@@ -59,6 +59,14 @@ def jack():
 
 
 @pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever drives a browser is slow."""
+    for item in items:
+        if {"browser", "firefox"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Compile the engine and voice the built-in organ once, while the workers collect."""
     if session.config.getoption("numprocesses", None):

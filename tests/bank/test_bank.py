@@ -242,6 +242,7 @@ RELEASES = st.builds(Release, sources(), cue=st.none() | FRAME, end=st.none() | 
     cents=st.sampled_from([-7200, -1, 0, 500, 2500, 9000]),
     key_up=st.integers(0, 1500),
 )
+@pytest.mark.slow
 def test_no_markers_make_the_engine_read_outside_a_sample(attack, releases, cents, key_up):
     """Its neighbours in the bank are full scale, and the pipe itself is nearly silent."""
     wall = Sound((Attack(InMemory(Sample(np.full((5000, 2), 0.99, np.float32), 48000))),))

@@ -34,6 +34,7 @@ def test_the_layers_say_what_is_in_force_and_from_where():
     ("command", "fields"),
     [("piston", {"name": "8"}), ("cancel", {}), ("next", {}), ("load", {"name": "hymn"})],
 )
+@pytest.mark.slow
 def test_a_presets_gain_ends_with_its_registration(command, fields):
     player = Player(resume=True)
     player.do("new_service", name="Sunday")
@@ -148,6 +149,7 @@ def run_until(player, condition):
 
 
 @pytest.mark.parametrize("ending", ["eject", "end", "restart", "reload"])
+@pytest.mark.slow
 def test_a_recording_gives_back_stops_swell_level_and_pitch(player, take, ending):
     write_preset("Soft", 'stops = ["Oboe"]\ngain_db = 5')
     player.do("load", name="Soft")

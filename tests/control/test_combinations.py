@@ -33,6 +33,7 @@ def test_levels_are_separate_and_can_be_named_copied_locked_and_undone():
     assert session.memory.levels[100].name == "Advent"
 
 
+@pytest.mark.slow
 def test_every_piston_of_a_set_that_protects_them_can_be_set():
     session, type_ = start(path=demo_package())
     registration, stoplist = (
@@ -68,6 +69,7 @@ def test_the_stepper_walks_a_service_list_from_a_piston():
         assert session.preset.stops == (expected,)
 
 
+@pytest.mark.slow
 def test_a_list_that_two_running_organs_edit_is_kept_both_ways_and_play_keeps_it_chosen():
     do(start()[0], "new_service", name="Sun")
     start()[0].live.close()

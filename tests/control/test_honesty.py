@@ -61,6 +61,7 @@ def test_no_piston_is_lit_whose_stops_are_not_drawn(player):
 
 
 @pytest.mark.parametrize("trouble", ["full disk", "lock"])
+@pytest.mark.slow
 def test_changes_that_cannot_be_saved_are_shown_and_kept_until_they_can(player, trouble):
     def full(path, data):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -13,6 +13,7 @@ from tests.sessions import hear, start
 
 
 @pytest.mark.parametrize("name", PARAMETERS)
+@pytest.mark.slow
 def test_it_is_typed_remembered_saved_recorded_shown_and_dialled(name, organs):
     row = PARAMETERS[name]
     typed, value = {"switch": ("on", True), "division": ("swell", "Swell")}.get(row.type) or [

@@ -15,6 +15,7 @@ from tests.jack import eventually
 from tests.making import OrganFile, write_pipe
 
 
+@pytest.mark.slow
 def test_each_organ_has_its_own_preset_of_one_name(player, organs):
     for organ, stop in (("Chapel", "Chapel Horn"), ("Minster", "Oboe")):
         player.do("open_organ", name=organ)
@@ -31,6 +32,7 @@ def test_each_organ_has_its_own_preset_of_one_name(player, organs):
 
 
 @pytest.mark.parametrize("shipped", ["strings", "baroque", "tutti"])
+@pytest.mark.slow
 def test_a_shipped_preset_saved_under_a_new_name_sounds_the_same_afterwards(shipped):
     player = Player(resume=True)
     player.do("settings", gain_db=-4)
@@ -61,6 +63,7 @@ def test_a_table_that_was_not_changed_keeps_its_spelling(player):
     assert "[voicing.all]\ncents = 2  # a little sharp" in path.read_text()
 
 
+@pytest.mark.slow
 def test_options_hold_through_a_reload_a_new_quality_and_a_change_of_organ(organs):
     player = Player(organs[0], gain=-30, pitch=415, rate=44100, raw=True)
     for path in organs:
@@ -136,6 +139,7 @@ def test_saving_over_a_shipped_preset_can_be_undone_each_time_and_after_a_restar
     assert not heard and not player.state["own_presets"]
 
 
+@pytest.mark.slow
 def test_a_shipped_preset_that_is_saved_over_on_a_set_stays_as_it_was_elsewhere(player):
     player.do("load", name="oboe")
     player.only("Chapel Horn")

@@ -85,6 +85,7 @@ def test_a_chord_still_held_lasts_until_the_midi_recording_stops(tmp_path):
     assert console.keyboards.held == {(1, 60): 100}
 
 
+@pytest.mark.slow
 def test_two_running_organs_keep_each_others_pistons():
     type_first, type_second = start()[1], start()[1]
     for type_, stop, piston in (

@@ -58,6 +58,7 @@ def kept(player, home):
         ("stereo", {}),
     ],
 )
+@pytest.mark.slow
 def test_it_is_undone_after_a_restart_and_so_is_the_undoing(prepared, own_home, command, fields):
     before = kept(prepared, own_home)
     prepared.do(
@@ -96,6 +97,7 @@ def test_a_deleted_recording_is_kept_for_thirty_days(prepared, own_home):
 
 
 @pytest.mark.parametrize("command", ["next", "previous", "cancel"])
+@pytest.mark.slow
 def test_set_does_not_stay_armed_past_a_step_or_cancel(prepared, command):
     pistons = prepared.session.preset.pistons
     prepared.do("set")
@@ -126,6 +128,7 @@ def test_opening_an_organ_does_not_end_a_recording(player, name):
     assert player.state["recording"]
 
 
+@pytest.mark.slow
 def test_a_missing_memory_comes_back_from_the_latest_of_several_good_copies(player, organs):
     for stop in ("Flute", "Oboe", "Bass"):
         player.only(stop)
@@ -147,6 +150,7 @@ def damage(path):
 
 
 @pytest.mark.parametrize("wrong", [{"stops": [[]]}, {"name": 7}, {"path": None}, {"samples": 3}])
+@pytest.mark.slow
 def test_a_wrong_type_in_an_organs_label_stops_no_organ_and_loses_no_memory(player, organs, wrong):
     player.do("settings", pitch=415)
     label = player.session.memory.path.with_name("organ.json")
@@ -156,6 +160,7 @@ def test_a_wrong_type_in_an_organs_label_stops_no_organ_and_loses_no_memory(play
 
 
 @pytest.mark.parametrize("name", ["organ", "name", "pitch"])
+@pytest.mark.slow
 def test_a_piston_may_have_the_name_of_a_presets_key(player, name):
     write_preset("Mine", f'[pistons]\n{name} = ["Oboe"]')
     player.do("load", name="Mine")

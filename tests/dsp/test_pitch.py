@@ -94,6 +94,7 @@ def assert_pitches_match_headers(samples, count):
     assert max(errors) < 3
 
 
+@pytest.mark.slow
 def test_demo_pipes_match_their_headers():
     with zipfile.ZipFile(demo_package()) as package:
         names = [name for name in package.namelist() if name.endswith(".wav")]

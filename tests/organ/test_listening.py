@@ -13,6 +13,7 @@ from tests.material import demo_package, shared
 from tests.playing import sine, windchest
 
 
+@pytest.mark.slow
 def test_recorded_stops_are_classed_with_their_names_hidden():
     organ = choose_organ(demo_package())
     nameless = replace(

@@ -98,6 +98,7 @@ def test_dsp():
     assert dsp.measure_pitch(sine(440, 24000), 48000) == pytest.approx(440)
 
 
+@pytest.mark.slow
 def test_render_and_demo(organ, piece, tmp_path):
     out = tmp_path / "out.flac"
     windchest("render", piece, "-o", out, "--seed", "2", *sound_options(organ, tmp_path / "p.toml"))
@@ -211,6 +212,7 @@ def test_play_and_its_routes(jack, organ, own_home, tmp_path):
     assert soundfile.info(tmp_path / "take.wav").frames
 
 
+@pytest.mark.slow
 def test_play_a_file(jack, organ, piece):
     player = jack.play(piece, "--organ", organ, "--raw")
     player.wait_for("underrun", PATIENCE_S)

@@ -14,6 +14,7 @@ DEFINITIONS = ("buckeburg", "burea-chapel", "burea-chapel-extended", "demo-2013"
 
 
 @pytest.mark.parametrize("name", DEFINITIONS)
+@pytest.mark.slow
 def test_a_real_definition_passes(name):
     assert faults_of(read_organ(shared(f"definitions/{name}.organ"))) == []
 

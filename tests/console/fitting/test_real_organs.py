@@ -103,6 +103,7 @@ def test_each_shipped_preset_draws_its_defining_stops(organ):
 
 
 @pytest.mark.parametrize(("name", "solo"), [("oboe", 2), ("trumpet", 2), ("cornet", 1)])
+@pytest.mark.slow
 def test_a_solo_is_heard_above_its_accompaniment(name, solo):
     organ = Synth(demo_package(), name, raw=True)
     organ.set_state({"midi": {"channels": {"1": "I", "2": "II"}}})

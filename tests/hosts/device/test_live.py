@@ -48,6 +48,7 @@ def falls_silent(path):
     eventually(lambda: not latest(path).any())
 
 
+@pytest.mark.slow
 def test_notes_played_into_the_virtual_port_have_their_pitch_and_length(jack, organ, take):
     play = jack.play(*organ, "--record", take)
     keyboard = jack.keyboard(patched_to="windchest:windchest")
@@ -95,6 +96,7 @@ print("result", before, rtsys.get_allocation_stats().alloc - before, delivered, 
 """
 
 
+@pytest.mark.slow
 def test_callback_allocates_nothing_and_delivers_while_the_gil_is_held(jack, organ, monkeypatch):
     monkeypatch.setenv("NUMBA_NRT_STATS", "1")
     child = jack.run("-c", CALLBACK_ALONE, organ[1])
@@ -133,6 +135,7 @@ def test_a_late_keyboard_is_found_and_unplugging_it_lifts_its_keys(jack, organ, 
     falls_silent(take)
 
 
+@pytest.mark.slow
 def test_stops_typed_at_the_terminal_speak_under_a_held_key(jack, organ, take):
     play = jack.play(*organ, "--record", take)
     jack.keyboard(patched_to="windchest:windchest").play("904564")
@@ -244,6 +247,7 @@ def test_a_performance_recorded_as_midi_renders_as_it_sounded(jack, organ, take,
     in_some_take(attempt)
 
 
+@pytest.mark.slow
 def test_a_midi_file_plays_to_its_end_and_stops(jack, organ, take, tmp_path):
     piece = write_midi(tmp_path / "piece.mid", [(0, 0.5, 69)])
 

@@ -129,7 +129,6 @@ def test_a_finger_draws_a_stop_while_another_holds_a_key(play, visit):
     is_on(button(page, "High"))
 
 
-@pytest.mark.slow
 def test_a_midi_control_is_learned_and_the_page_follows_it(play, visit, jack):
     page = visit(play().url)
     keyboard = jack.keyboard(patched_to="windchest:windchest")
@@ -146,7 +145,6 @@ def test_a_midi_control_is_learned_and_the_page_follows_it(play, visit, jack):
     is_on(key(page))
 
 
-@pytest.mark.slow
 def test_a_page_with_a_token_reconnects_after_a_restart(play, visit):
     organ = play("127.0.0.1:0")
     page = visit(organ.url)
@@ -159,7 +157,6 @@ def test_a_page_with_a_token_reconnects_after_a_restart(play, visit):
     organ.hears(440)
 
 
-@pytest.mark.slow
 def test_150_stops_with_markup_for_names_stay_text_and_in_reach(play, visit, organ_file):
     markup = "<img src=x onerror=alert(1)><b>"
     organ_file["Organ"]["ChurchName"] = organ_file["Manual002"]["Name"] = markup

@@ -26,7 +26,6 @@ def live(organ_file, organ_folder):
     return live
 
 
-@pytest.mark.slow
 def test_a_player_chooses_and_the_organ_comes_back_as_it_was(web, visit):
     web.do("stop", name="High", drawn=True)
     web.do("swell", position=40)

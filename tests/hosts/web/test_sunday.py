@@ -5,7 +5,6 @@ import re
 import signal
 import sys
 
-import pytest
 import soundfile
 
 from tests.console.organs import PIPES, two_manuals
@@ -33,7 +32,6 @@ def has_drawn(page, stops):
         is_on(button(page, stop), stop in stops)
 
 
-@pytest.mark.slow
 def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jack, visit, tmp_path):
     for name in ("Chapel", "Minster"):
         two_manuals(tmp_path / name, ChurchName=name).write(tmp_path / name, f"{name}.organ")
@@ -152,7 +150,6 @@ def test_a_service_is_prepared_played_recorded_and_found_again_after_a_crash(jac
     assert "Traceback" not in organ.text
 
 
-@pytest.mark.slow
 def test_with_no_audio_device_the_page_opens_and_says_what_to_do(visit):
     command = [sys.executable, "-m", "synth", "open", "--no-browser", "--device", "Nothing"]
     organ = Process([*command, "--web", "0"], os.environ)

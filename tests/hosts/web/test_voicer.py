@@ -145,7 +145,6 @@ def test_the_last_key_played_is_selected_and_the_keyboard_does_everything(web, v
     expect(page.locator("#voicer")).to_be_hidden()
 
 
-@pytest.mark.slow
 def test_one_finger_voices_while_another_holds_the_key(web, visit):
     page = voicer(visit, web, **TABLET)
     screen = page.context.new_cdp_session(page)

@@ -307,6 +307,7 @@ MOVES = st.one_of(
     moves=st.lists(st.tuples(MOVES, st.integers(0, 3000)), min_size=15, max_size=60),
     pool=st.integers(0, 1),
 )
+@pytest.mark.slow
 def test_whatever_is_played_lifting_all_keys_leaves_silence_and_no_voice(tangled, moves, pool):
     organ = tangled[pool]
     organ.set_state({"stops": ["all"]})

@@ -202,6 +202,7 @@ def test_each_limit_holds_for_a_whole_folder(tmp_path, monkeypatch, what):
         read_organ(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_damaged_file_plays_or_gets_a_message(tmp_path):
     path, played = whole(tmp_path), 0
     for number, data in enumerate(

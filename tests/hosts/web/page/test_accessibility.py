@@ -20,7 +20,6 @@ def web(serve):
     return served
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("size", ["desk", "phone"])
 def test_every_view(web, visit, audit, own_home, size):
     write_wav(own_home / "recordings/Sound.wav", np.zeros(8000))

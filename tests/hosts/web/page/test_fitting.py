@@ -1,7 +1,5 @@
 """Fitted presets and borrowed stops."""
 
-import pytest
-
 from tests.hosts.web.page.doing import offered, says
 from tests.hosts.web.pages import expect, is_on
 from tests.jack import eventually
@@ -9,7 +7,6 @@ from tests.jack import eventually
 BORROWED = "Oboe 8' on Great"
 
 
-@pytest.mark.slow
 def test_a_fitted_preset_says_how_to_play_it_and_keeps_the_details(web, console):
     page = console()
     web.do("load", name="trumpet")
@@ -19,7 +16,6 @@ def test_a_fitted_preset_says_how_to_play_it_and_keeps_the_details(web, console)
     expect(page.get_by_text("Swell: Oboe 8' for Trumpet 8'")).to_be_visible()
 
 
-@pytest.mark.slow
 def test_a_borrowed_stop_has_a_tab_that_retires_and_draws_it(web, console):
     web.do("stop", name=BORROWED)
     page = console()

@@ -40,7 +40,6 @@ class TestARealSet:
         assert not out_of_sight(web, console)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("size", SIZES)
 def test_a_message_lies_over_nothing_that_plays(web, console, size):
     page = console(viewport=SIZES[size])

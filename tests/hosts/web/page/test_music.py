@@ -1,7 +1,6 @@
 """MIDI files and recordings."""
 
 import numpy as np
-import pytest
 
 from tests.hosts.web.page.doing import offered, says
 from tests.hosts.web.pages import button, expect, is_on
@@ -34,7 +33,6 @@ def test_a_files_remarks_stand_beside_it_and_its_seek_bar_is_wide(web, console, 
     says(page, "“Sermon.mid” is too large to be a MIDI file.")
 
 
-@pytest.mark.slow
 def test_recordings_show_their_length_and_play_one_at_a_time(web, console, own_home):
     write_wav(own_home / "recordings/Sound.wav", np.zeros(75 * 8000), rate=8000)
     write_midi(own_home / "recordings/Notes.mid", [(0, 130, 69)])
@@ -55,7 +53,6 @@ def test_recordings_show_their_length_and_play_one_at_a_time(web, console, own_h
     expect(rows).to_have_count(2)
 
 
-@pytest.mark.slow
 def test_the_format_is_kept_and_a_refusal_to_reload_offers_stop(web, console):
     page = console("music")
     page.get_by_label("Record as").select_option("flac")
@@ -71,7 +68,6 @@ def test_the_format_is_kept_and_a_refusal_to_reload_offers_stop(web, console):
     expect(page.get_by_label("Sound quality")).to_have_value("Automatic (standard)")
 
 
-@pytest.mark.slow
 def test_stops_changed_while_a_file_plays_are_kept_as_its_cues(web, console, audit, tmp_path):
     page = console("music")
     page.locator("#piece-file").set_input_files(write_midi(tmp_path / "tune.mid", [(0, 60, 69)]))

@@ -1,7 +1,5 @@
 """Adding a set, the loudspeakers, and standing troubles."""
 
-import pytest
-
 from synth.control import overview
 from tests.hosts.web.page.doing import enter, offered, says, settled
 from tests.hosts.web.pages import button, expect, is_on
@@ -9,7 +7,6 @@ from tests.jack import eventually
 from tests.making import write_pipe
 
 
-@pytest.mark.slow
 def test_a_pasted_path_and_a_folder_of_samples_are_added(
     serve, visit, organ_file, organ_folder, tmp_path
 ):
@@ -47,7 +44,6 @@ def test_a_pair_moves_a_division_unless_it_is_spread_and_stereo_comes_back(web, 
     is_on(button(page, "Great to 5+6"))
 
 
-@pytest.mark.slow
 def test_troubles_stand_in_banners_and_quit_warns_of_what_is_unsaved(web, console, monkeypatch):
     troubles = [{"kind": "organ", "text": "Minster is missing, so another organ plays."}]
     monkeypatch.setattr(overview, "problems", lambda live: list(troubles))
@@ -60,7 +56,6 @@ def test_troubles_stand_in_banners_and_quit_warns_of_what_is_unsaved(web, consol
     expect(page.get_by_role("alertdialog")).to_contain_text("not saved, and will be lost")
 
 
-@pytest.mark.slow
 def test_a_presets_name_is_shown_as_it_was_typed(web, console):
     page = console("sound")
     enter(page, "Preset name", "Hymn 23: Crimond")

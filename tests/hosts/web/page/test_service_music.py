@@ -3,8 +3,6 @@
 import threading
 from contextlib import contextmanager
 
-import pytest
-
 from tests.hosts.web.page.doing import enter, says
 from tests.hosts.web.pages import button, expect, is_on
 from tests.jack import eventually
@@ -42,7 +40,6 @@ def opened(visit, web, view=""):
     return page
 
 
-@pytest.mark.slow
 def test_four_hymns(live, serve, visit, audit, tmp_path):
     page = opened(visit, web := serve(), "memory")
     enter(page, "List name", "Advent")

@@ -43,7 +43,6 @@ def test_a_wrong_or_missing_entry_is_explained_and_never_sent(web, visit):
     assert len(sent) == 1
 
 
-@pytest.mark.slow
 def test_every_row_of_the_table_works_or_says_why_not(web, console):
     web.do("settings", reverb="church")
     page, greyed = console("sound"), []

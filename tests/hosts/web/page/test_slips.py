@@ -1,7 +1,5 @@
 """No click, text or place is lost to a redrawing, and no double click does a thing twice."""
 
-import pytest
-
 from tests.hosts.web.page.doing import (
     TOUCH,
     enter,
@@ -31,7 +29,6 @@ def test_a_click_on_store_counts_after_a_label_is_edited(web, console):
     assert web.state["stops"] == ["Low", "High"]
 
 
-@pytest.mark.slow
 def test_delete_counts_though_a_renaming_sorts_the_presets_anew(web, console):
     for name in ("Alpha", "Beta"):
         web.do("save", name=name)
@@ -58,7 +55,6 @@ def test_a_typed_voicing_value_outlasts_a_key_and_takes_a_comma(web, console):
     assert {key: tone["level_db"] for key, tone in keys.items()} == {"69": 2.5}
 
 
-@pytest.mark.slow
 def test_what_is_being_typed_outlasts_news_from_elsewhere(web, console):
     make_list(web, "Hymn", "Psalm")
     page = console("memory")
@@ -85,7 +81,6 @@ def test_a_double_click_deletes_one_list_and_undo_brings_it_back(web, console):
     assert sorted(web.state["services"]) == ["Advent", "Christmas"]
 
 
-@pytest.mark.slow
 def test_a_double_click_does_not_reach_the_row_that_moves_under_it(web, console):
     for name in ("Alpha", "Beta", "Gamma"):
         web.do("save", name=name)
@@ -102,7 +97,6 @@ def test_a_double_click_does_not_reach_the_row_that_moves_under_it(web, console)
     assert web.state["own_presets"] == ["Alpha", "Beta", "Gamma"]
 
 
-@pytest.mark.slow
 def test_a_double_tap_adds_one_step_and_starts_one_recording(web, console):
     make_list(web)
     page = console("memory", **TOUCH)
@@ -127,7 +121,6 @@ def test_a_double_tap_adds_one_step_and_starts_one_recording(web, console):
     expect(page.locator("#toasts .error")).to_have_count(0)
 
 
-@pytest.mark.slow
 def test_copying_over_a_level_offers_undo(web, console):
     web.do("level", level=2)
     for command, fields in (("set", {}), ("piston", {"name": "1"}), ("level", {"level": 1})):
@@ -140,7 +133,6 @@ def test_copying_over_a_level_offers_undo(web, console):
     eventually(lambda: web.state["levels"] == before)
 
 
-@pytest.mark.slow
 def test_the_focus_follows_a_moved_step_and_stays_near_a_deleted_one(web, console):
     make_list(web, "Hymn", "Psalm", "Anthem")
     page = console("memory")
@@ -151,7 +143,6 @@ def test_the_focus_follows_a_moved_step_and_stays_near_a_deleted_one(web, consol
     expect(page.locator("#steps :focus")).to_have_count(1)
 
 
-@pytest.mark.slow
 def test_quit_asks_in_a_way_that_a_double_click_cannot_answer(web, console):
     page, sent = console("organs"), []
     page.expose_function("sent", lambda text: sent.append(text))
@@ -170,14 +161,12 @@ def test_quit_asks_in_a_way_that_a_double_click_cannot_answer(web, console):
     assert len(sent) == 1
 
 
-@pytest.mark.slow
 def test_a_double_click_leaves_set_lit(web, console):
     page = console()
     slow_double_click(page, button(page, "Set"), lambda: is_on(button(page, "Set")))
     assert web.state["set"]
 
 
-@pytest.mark.slow
 def test_a_tap_on_a_phones_message_dismisses_it_and_presses_nothing_beneath(web, console):
     page = console(**TOUCH | {"viewport": {"width": 375, "height": 667}})
     page.evaluate("async () => (await import('./page/toasts.js')).toast('Long news. '.repeat(30))")
@@ -188,7 +177,6 @@ def test_a_tap_on_a_phones_message_dismisses_it_and_presses_nothing_beneath(web,
     expect(button(page, "Close").first).to_be_hidden()
 
 
-@pytest.mark.slow
 def test_resetting_a_stops_sliders_can_be_undone(web, console):
     web.do("voicing", name="Low", level_db=-4, cents=3)
     voiced, page = web.state["voicing"], console("sound")

@@ -30,7 +30,6 @@ def scanned(page):
     return found.text
 
 
-@pytest.mark.slow
 def test_a_screen_reader_is_served_by_the_code_and_by_the_refusal(web, visit, audit):
     page = visit(f"{web.printed}#organs", sounding=False)
     page.get_by_role("switch", name=SWITCH).press("Space")
@@ -43,7 +42,6 @@ def test_a_screen_reader_is_served_by_the_code_and_by_the_refusal(web, visit, au
     assert not audit(page)
 
 
-@pytest.mark.slow
 def test_the_code_is_shown_and_renewed_in_firefox(web, firefox):
     firefox.visit(f"{web.printed}#organs")
     firefox.shows("#tablet", SWITCH)
@@ -60,7 +58,6 @@ def test_the_code_is_shown_and_renewed_in_firefox(web, firefox):
     assert not firefox.errors
 
 
-@pytest.mark.slow
 def test_one_scan_lets_a_tablet_in_and_a_new_address_shuts_it_out(web, visit, browser):
     page, second_tab = (visit(f"{web.printed}#organs", sounding=False) for _ in range(2))
     expect(page.get_by_role("switch", name=SWITCH)).not_to_be_checked()

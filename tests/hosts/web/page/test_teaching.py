@@ -76,7 +76,6 @@ def test_playing_on_names_the_keyboard_and_back_replaces_a_mistake(web, visit, m
     assert wiring(web) == [("Main manual (Great)", 1)]
 
 
-@pytest.mark.slow
 def test_a_reversed_shoe_moved_there_and_back_starts_closed_and_back_begins_there(web, visit, midi):
     page = guided(visit, web)
     for _ in range(2):
@@ -156,7 +155,6 @@ def test_done_or_a_lesson_on_another_page_is_not_taken_for_learned(web, visit, m
     assert wiring(web) == [("General cancel", 16)]
 
 
-@pytest.mark.slow
 def test_tab_keeps_its_place_among_the_lamps(web, visit, midi):
     for number, name in enumerate(("1", "2")):
         web.do("learn", action="piston", target=name)
@@ -174,7 +172,6 @@ def test_tab_keeps_its_place_among_the_lamps(web, visit, midi):
     expect(button(page, "Lamp of Piston 2")).to_be_focused()
 
 
-@pytest.mark.slow
 def test_a_screen_reader_is_served_by_a_question_in_the_guide_or_the_banner(
     web, visit, midi, audit
 ):
@@ -195,7 +192,6 @@ def test_a_screen_reader_is_served_by_a_question_in_the_guide_or_the_banner(
     assert not audit(page)
 
 
-@pytest.mark.slow
 def test_a_console_is_taught_in_firefox(web, firefox, midi):
     firefox.visit(f"{web.url}/#console")
     firefox.click("Set up the console…")
@@ -220,7 +216,6 @@ def test_a_console_is_taught_in_firefox(web, firefox, midi):
     assert not firefox.errors
 
 
-@pytest.mark.slow
 def test_a_double_click_skips_no_step_of_the_set_up(web, visit, midi):
     page = console_settings(visit, web)
     button(page, "Set up the console…").click()

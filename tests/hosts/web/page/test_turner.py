@@ -1,7 +1,5 @@
 """A page-turning pedal steps through a list, whatever was touched last."""
 
-import pytest
-
 from tests.hosts.web.page.doing import enter, make_list, settled
 from tests.hosts.web.pages import expect, key
 
@@ -27,7 +25,6 @@ def test_its_keys_step_and_do_nothing_else(web, console):
         assert web.state[field] == before[field]
 
 
-@pytest.mark.slow
 def test_a_shoe_and_a_caret_keep_keys_of_their_own(web, console):
     make_list(web, "Hymn", "Psalm")
     page = console("memory")
