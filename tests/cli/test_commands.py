@@ -157,6 +157,7 @@ def test_only_chosen_stops_can_be_loaded(piece, small, tmp_path):
         (["-o", "no/such/out.wav"], "no folder"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gives_one_message_and_spares_the_old_file(piece, tmp_path, options, words):
     (tmp_path / "out.wav").write_bytes(b"precious")
     printed = windchest("render", piece, "-o", "out.wav", *options, status=1, cwd=tmp_path)

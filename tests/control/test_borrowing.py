@@ -191,6 +191,7 @@ def test_ejecting_a_quiet_recording_makes_no_loud_tail(player, take):
     assert decibels(after / before) < 3
 
 
+@pytest.mark.slow
 def test_a_files_parts_follow_the_stops_even_under_a_held_note(player, tmp_path):
     player.only("Oboe")
     player.open_file(write_midi(tmp_path / "tune.mid", [(0, 600, 62)]))

@@ -7,6 +7,7 @@ from tests.material import demo_package
 from tests.sessions import do, hear, said, start
 
 
+@pytest.mark.slow
 def test_levels_are_separate_and_can_be_named_copied_locked_and_undone():
     session, type_ = start()
     type_(
@@ -51,6 +52,7 @@ def test_every_piston_of_a_set_that_protects_them_can_be_set():
             assert session.preset.stops == (stoplist.labels[knob],)
 
 
+@pytest.mark.slow
 def test_the_stepper_walks_a_service_list_from_a_piston():
     session, type_ = start()
     do(session, "new_service", name="Sunday")
@@ -81,6 +83,7 @@ def test_a_list_that_two_running_organs_edit_is_kept_both_ways_and_play_keeps_it
     }
 
 
+@pytest.mark.slow
 def test_more_generals_stand_in_order():
     start()[1]("set 11", "set 9", "set 10")
     assert start()[0].instrument.console.registration.generals[7:] == ["8", "9", "10", "11"]

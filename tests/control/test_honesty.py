@@ -27,6 +27,7 @@ def lit(player):
     return [piston["name"] for piston in player.state["pistons"] if piston["lit"]]
 
 
+@pytest.mark.slow
 def test_no_step_is_named_whose_stops_are_not_drawn_and_the_place_is_kept(player):
     player.do("new_service", name="Advent")
     for stop in ("Flute", "Oboe", "Bass"):
@@ -108,6 +109,7 @@ def test_a_loop_begins_again_after_a_fault_and_any_other_threads_end_is_reported
     assert all(f"fault of its own in {name}" in player.said for name in ("a loop", "mixer"))
 
 
+@pytest.mark.slow
 def test_a_banner_says_why_another_organ_plays_until_one_is_chosen(player, organs):
     player.live.close()
     shutil.rmtree(organs[0].parent)

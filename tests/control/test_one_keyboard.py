@@ -62,6 +62,7 @@ def test_they_last_through_pistons_steps_presets_and_a_restart():
     assert own.items() <= player.heard.items()
 
 
+@pytest.mark.slow
 def test_one_keyboard_is_chosen_once_for_every_organ(player):
     player.do("one_keyboard")
     player.do("settings", fold_keys=False)
@@ -85,6 +86,7 @@ def test_all_88_keys_sound_however_transposed(semitones):
     assert all(sounding(session.console, key) for key in range(21, 109))
 
 
+@pytest.mark.slow
 def test_a_steps_transposition_ends_with_it_and_is_stored():
     player = Player(resume=True)
     player.do("settings", transpose=1)
@@ -193,6 +195,7 @@ def pedal_keys(session, path):
     return [key for key, before in zip(found, [None, *found], strict=False) if key != before]
 
 
+@pytest.mark.slow
 def test_a_pianists_file_is_followed_by_its_fingers_and_a_pedal_part_is_left_alone(tmp_path):
     session, type_ = start("hymn")
     type_("auto_pedal on")

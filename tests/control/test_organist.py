@@ -79,6 +79,7 @@ def test_verses_have_their_stops_and_the_transposition_which_then_are_given_back
 
 
 @pytest.mark.parametrize(("pressed_s", "notes"), [(0.5, 2), (2.3, 2), (2.7, 4), (4.3, 4)])
+@pytest.mark.slow
 def test_it_ends_after_this_verse_or_in_a_breath_at_once(sunday, pressed_s, notes):
     sunday.do("step_music", step=1, verses=4, broaden=True)
     sunday.do("play_next")

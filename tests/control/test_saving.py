@@ -96,6 +96,7 @@ def test_a_slip_in_the_preset_in_use_is_reported_at_a_restart_and_can_be_mended(
     eventually(lambda: player.heard["pitch"] == 430 and not player.state["problems"])
 
 
+@pytest.mark.slow
 def test_thousands_of_presets_are_each_read_once(player, monkeypatch):
     write_preset("Another organ's", 'stops = ["Tuba"]')
     for number in range(4200):
@@ -123,6 +124,7 @@ def test_a_preset_whose_files_name_is_not_utf_8_is_loaded_saved_and_deleted(play
         player.do("load", name="Flöte")
 
 
+@pytest.mark.slow
 def test_saving_over_a_shipped_preset_can_be_undone_each_time_and_after_a_restart():
     player, heard = Player(resume=True), []
     player.do("load", name="flutes")
@@ -152,6 +154,7 @@ def test_a_shipped_preset_that_is_saved_over_on_a_set_stays_as_it_was_elsewhere(
     assert player.state["stops"] == ["Chapel Horn"]
 
 
+@pytest.mark.slow
 def test_a_preset_that_was_deleted_at_one_organ_is_brought_back_at_another(player):
     player.do("save", name="Sunday")
     player.do("delete_preset", name="Sunday")

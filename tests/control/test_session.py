@@ -12,6 +12,7 @@ def edit(session, path, text):
     eventually(lambda: "Reloaded" in said(session))
 
 
+@pytest.mark.slow
 def test_set_pistons_outlast_other_presets_and_a_restart():
     session, type_ = start()
     for line in ("only Oboe, Subbass", "set 3", "set Swell 1", "preset flutes"):
@@ -40,6 +41,7 @@ def test_an_edit_changes_only_what_was_edited(tmp_path):
     assert session.instrument.tail_s == 0
 
 
+@pytest.mark.slow
 def test_saving_keeps_comments_and_spelling_and_never_touches_a_shipped_preset(tmp_path, own_home):
     path = tmp_path / "p.toml"
     path.write_text('format = 1\n# Sunday\nstops = ["swell:oboe 8"]  # reedy\n')

@@ -86,6 +86,7 @@ def test_undoing_an_earlier_change_leaves_the_later_ones(prepared):
         prepared.do("undo", number=deleted["number"])
 
 
+@pytest.mark.slow
 def test_a_deleted_recording_is_kept_for_thirty_days(prepared, own_home):
     prepared.do("delete_recording", name=next(iter(recordings())))
     (path,) = own_home.glob("recordings/deleted/*")

@@ -45,6 +45,7 @@ def sounding(session):
 
 
 @pytest.mark.parametrize("oboe", ["Oboe 8'", "great:oboe 8"])
+@pytest.mark.slow
 def test_a_preset_lies_over_the_memory_key_by_key(begin, load, oboe):
     session = begin()
     voice(session, "Oboe 8'", {None: {"cents": 3}, 60: {"level_db": -4}, 61: {"cents": 1}})

@@ -20,6 +20,7 @@ def run(*arguments):
 
 
 @pytest.mark.parametrize("name", ["Dvořák オルガン", "Fl\udcf6te"], ids=["Unicode", "Latin-1"])
+@pytest.mark.slow
 def test_files_are_read_and_written_under_any_name(tmp_path, monkeypatch, name):
     try:
         (folder := tmp_path / name).mkdir()

@@ -160,6 +160,7 @@ def test_of_two_like_stops_the_first_is_taken_unless_the_other_is_a_namesake(tmp
     assert fitted(organ, "flutes")[0] == {"Bourdon 16", "Open Flöte 8"}
 
 
+@pytest.mark.slow
 def test_a_solo_that_is_saved_live_is_still_one_after_a_restart(tmp_path):
     organ = organ_of(tmp_path, ENGLISH, file=write_pipe(tmp_path / "a.wav", 262).name)
     session, type_ = start("trumpet", path=organ)

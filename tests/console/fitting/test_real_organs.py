@@ -86,6 +86,7 @@ def knobs(stoplist, text):
 
 
 @pytest.mark.parametrize("organ", ORGANS)
+@pytest.mark.slow
 def test_each_shipped_preset_draws_its_defining_stops(organ):
     stoplist, faults = stoplist_of(organ), []
     console = Console(stoplist, noises=False)

@@ -31,6 +31,7 @@ def fenced(values):
 
 @pytest.mark.parametrize(("stereo", "deep"), [(True, True), (False, False)])
 @pytest.mark.parametrize("is_wide", sorted({False, wide.is_available()}))
+@pytest.mark.slow
 def test_a_loop_gives_the_sums_and_touches_nothing_past_its_end(monkeypatch, is_wide, stereo, deep):
     monkeypatch.setattr(wide, "is_available", lambda: is_wide)
     intrinsic = standard.resampler(stereo=stereo, deep=deep)

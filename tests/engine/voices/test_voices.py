@@ -28,6 +28,7 @@ def busy_events(seed):
 
 
 @pytest.mark.parametrize(("voices", "seed"), [(8192, 1), (8192, 2), (96, 1), (96, 3), (16, 4)])
+@pytest.mark.slow
 def test_output_is_the_same_bit_for_bit_whatever_the_block(voices, seed):
     takes = []
     for block in (None, 1024, 61, 3):

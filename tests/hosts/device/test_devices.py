@@ -21,6 +21,7 @@ for line in sys.stdin:
 """
 
 
+@pytest.mark.slow
 def test_sysex_goes_both_ways_whole_and_a_broken_one_costs_no_note(jack):
     console = jack.keyboard("console")
     echo = jack.run("-c", ECHO)

@@ -124,6 +124,7 @@ def test_a_signal_fades_out_and_closes_the_file_even_with_no_terminal(jack, orga
     assert "underruns" in play.text
 
 
+@pytest.mark.slow
 def test_a_late_keyboard_is_found_and_unplugging_it_lifts_its_keys(jack, organ, take):
     play = jack.play(*organ, "--record", take)
     keyboard = jack.keyboard("latecomer")
@@ -148,6 +149,7 @@ def test_stops_typed_at_the_terminal_speak_under_a_held_key(jack, organ, take):
     assert play.stop(None) == 0
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_the_status_line(jack, organ):
     ours, theirs = os.openpty()
     command = [sys.executable, "-m", "synth", "play", "--device", "JACK", *map(str, organ)]
@@ -163,6 +165,7 @@ def test_a_terminal_shows_the_status_line(jack, organ):
     assert all(word in shown for word in (b"voices", b"load", b"peak"))
 
 
+@pytest.mark.slow
 def test_a_background_job_leaves_the_terminal_alone_until_it_is_brought_forward(jack, organ):
     ours, theirs = os.openpty()
     play = shlex.join([sys.executable, "-m", "synth", "play", "--device", "JACK", *map(str, organ)])
@@ -190,6 +193,7 @@ def test_a_background_job_leaves_the_terminal_alone_until_it_is_brought_forward(
             os.close(ours)
 
 
+@pytest.mark.slow
 def test_saving_the_preset_changes_a_held_note_and_a_bad_edit_does_not(jack, organ, take, tmp_path):
     preset = tmp_path / "mine.toml"
     preset.write_text('format = 1\nstops = ["Low"]\n')
@@ -348,6 +352,7 @@ def test_a_flood_of_midi_loses_no_note_off(jack, organ, take):
     assert play.stop() == 0
 
 
+@pytest.mark.slow
 def test_devices_lists_the_output_and_the_keyboard(jack):
     jack.keyboard("manual")
     listing = jack.run("-m", "synth", "devices")

@@ -93,6 +93,7 @@ def test_a_recording_has_every_channel_and_goes_on_in_a_wider_file(path, tmp_pat
     assert len(first) + len(second) == 96000
 
 
+@pytest.mark.slow
 def test_the_console_keeps_them_for_every_organ_and_a_preset_lies_over_them(
     path, tmp_path, own_home
 ):

@@ -98,6 +98,7 @@ def test_the_noises_add_nothing_to_a_registration(built_in):
     assert built_in.get_state()["stops"] == ["Oboe 8'"]
 
 
+@pytest.mark.slow
 def test_a_render_has_the_blower_in_its_rests_and_ends_in_silence(tmp_path):
     piece = write_midi(tmp_path / "piece.mid", [(0, 0.2, 60), (3, 0.2, 62)])
     windchest("render", piece, "-o", tmp_path / "out.wav", "--reverb", "off", "--bits", "32")

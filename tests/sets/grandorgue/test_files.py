@@ -181,6 +181,7 @@ def assert_indexes_are_valid(organ):
     assert all(knob.draws for knob in drawknobs(organ))
 
 
+@pytest.mark.slow
 def test_mangled_definitions_are_refused_or_consistent(tmp_path):
     rng = random.Random(3)
     values = ["", "0", "1", "2", "-1", "192", "9" * 999, "1e999", "nan", "Y", "Not", "²", "\0"]

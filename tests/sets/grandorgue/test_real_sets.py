@@ -36,6 +36,7 @@ def steady(demo, stops, manual, key, *events, seconds=2.4, swell=None):
     return between(play(demo, seconds, *events, on(key, channel=CHANNELS[manual])), 1, seconds)
 
 
+@pytest.mark.slow
 def test_every_row_of_the_demo_matches_in_pitch_and_level(demo):
     with shared("grandorgue-demo-levels.csv").open() as file:
         rows = list(csv.DictReader(file))
@@ -101,6 +102,7 @@ def test_the_demo_has_noises_that_can_be_switched_off():
     assert organ.get_state()["stops"] == ["Montre 8'", "not All Sounds On/Off"]
 
 
+@pytest.mark.slow
 def test_a_stop_of_the_largest_definition_plays_from_generated_files(tmp_path):
     """The check in test_any_set.py plays all of it, without files."""
     path = shutil.copy(shared("definitions/buckeburg.organ"), tmp_path / "b.organ")
