@@ -49,6 +49,7 @@ def render(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.slowest
 def test_damaged_machine_code_is_compiled_again_even_for_a_generic_processor(render, tmp_path):
     import io
 

@@ -82,6 +82,7 @@ class Organ:
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+@pytest.mark.slowest
 def test_each_is_learned_works_thirty_stops_survives_a_restart_and_shows_the_organ(jack, tmp_path):
     chance, odf = random.Random(0), OrganFile()
     for stop in range(STOPS):
