@@ -12,8 +12,8 @@ from synth.errors import named
 from synth.memory import music_library
 from synth.memory.services import Music, Step
 from synth.midi.cue_sheet import CueFile
-from synth.midi.cues import Cue, KeyCue, MessageCue, StateCue
-from synth.midi.shaping import Passage, Shape
+from synth.midi.cues import Cue, StateCue
+from synth.midi.shaping import Passage, Shape, stop_change_time, strikes
 from synth.preset.model import PARAMETERS, Names, Preset
 
 BROADENED = 0.75
@@ -77,8 +77,8 @@ def _registered(step: Step, plain: Programme, preset: Preset) -> Programme:
     for before, passage, stops in _changes(step, step.music, plain.passages):
         # Late in the breath, but after what the file itself sets before its first note.
         first = bisect_left(cues, passage.start_s - 1e-6, key=lambda cue: cue.time_s)
-        place = next((n for n in range(first, len(cues)) if _strikes(cues[n])), len(cues))
-        time_s = (before.end_s + 3 * passage.start_s) / 4 if before else 0
+        place = next((n for n in range(first, len(cues)) if strikes(cues[n])), len(cues))
+        time_s = stop_change_time(before, passage)
         cues.insert(place, StateCue(max(time_s, cues[place - 1].time_s), {"stops": list(stops)}))
     return plain._replace(
         cues=cues, length_s=length_s, rearranged=partial(_rearranged, step, plain)
@@ -102,7 +102,3 @@ def _transposed(cue: Cue, semitones: int) -> Cue:
         return cue
     total = int(PARAMETERS["transpose"].nearest(cue.changes["transpose"] + semitones))
     return cue._replace(changes={**cue.changes, "transpose": total})
-
-
-def _strikes(cue: Cue) -> bool:
-    return isinstance(cue, KeyCue | MessageCue) and cue.strikes

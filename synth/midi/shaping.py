@@ -76,7 +76,7 @@ def reshape(cues: Sequence[Cue], length_s: float, bars: Bars, shape: Shape) -> S
     No key is down between two passages. Each begins with the cues that precede it in the file,
     so stops and boxes that the file sets at its start are set again for every verse.
     """
-    strikes_s = [cue.time_s for cue in cues if _strikes(cue)]
+    strikes_s = [cue.time_s for cue in cues if strikes(cue)]
     if not strikes_s:
         scaled = [cue._replace(time_s=cue.time_s / shape.tempo) for cue in cues]
         return Shaped(scaled, length_s / shape.tempo, ())
@@ -93,10 +93,14 @@ def reshape(cues: Sequence[Cue], length_s: float, bars: Bars, shape: Shape) -> S
         )
     played: list[Cue] = []
     for before, passage in zip((None, *passages), passages, strict=False):
-        # Stops change late in the breath, as the last chord's pipes are still closing early in it.
-        earliest_s = (before.end_s + 3 * passage.start_s) / 4 if before else 0.0
+        earliest_s = stop_change_time(before, passage)
         played += _cues_of(passage, cues, earliest_s, is_last=passage is passages[-1])
     return Shaped(played, played_s, passages)
+
+
+def stop_change_time(before: Passage | None, passage: Passage) -> float:
+    """Give a time late in the breath, as the last chord's pipes are still closing early in it."""
+    return (before.end_s + 3 * passage.start_s) / 4 if before else 0.0
 
 
 def _passages(
@@ -148,16 +152,16 @@ def _cues_of(passage: Passage, cues: Sequence[Cue], earliest_s: float, is_last: 
     for cue in cues:
         if cue.time_s >= to_s and not is_last:
             break
-        if cue.time_s >= ends_s and _strikes(cue):
+        if cue.time_s >= ends_s and strikes(cue):
             continue
         if not has_begun and cue.time_s >= begins_s:
             played += [held._replace(time_s=passage.start_s) for held in down.values()]
             has_begun = True
-        if _strikes(cue):
+        if strikes(cue):
             down[_key(cue)] = cue
         elif _lifts(cue) and down.pop(_key(cue), None) is None:
             continue
-        if has_begun or not (_strikes(cue) or _lifts(cue)):
+        if has_begun or not (strikes(cue) or _lifts(cue)):
             time_s = passage.played_time(cue.time_s)
             time_s = time_s if has_begun else min(time_s, passage.start_s)
             played.append(cue._replace(time_s=max(time_s, earliest_s)))
@@ -174,13 +178,13 @@ def _lifted(down: dict[object, Cue], cues: Sequence[Cue], time_s: float) -> list
     return [*keys, *offs]
 
 
-def _strikes(cue: Cue) -> bool:
+def strikes(cue: Cue) -> bool:
     return isinstance(cue, KeyCue | MessageCue) and cue.strikes
 
 
 def _lifts(cue: Cue) -> bool:
     is_bound_note = isinstance(cue, MessageCue) and cue.data[0] & 0xF0 in (0x80, 0x90)
-    return (isinstance(cue, KeyCue) or is_bound_note) and not _strikes(cue)
+    return (isinstance(cue, KeyCue) or is_bound_note) and not strikes(cue)
 
 
 def _key(cue: Cue) -> object:
