@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from synth.audio import ogg
 from synth.audio.flac import decode_flac, flac_shape
 from synth.audio.limits import MAX_FRAMES, check_size
 from synth.audio.riff import decode_wave, find_chunks, is_wave, wave_format
@@ -19,7 +20,7 @@ HEAD_BYTES = 4096
 
 
 def read_sample(path: Path | str) -> Sample:
-    """Read a WAV, FLAC or WavPack file."""
+    """Read a WAV, FLAC, WavPack or Ogg file."""
     return FileSource(Path(path)).read()
 
 
@@ -32,10 +33,12 @@ def decode(data: bytes, name: str) -> Sample:
         sample = decode_wavpack(data, name)
     elif data.startswith(b"fLaC"):
         sample = decode_flac(data, name)
+    elif data.startswith(ogg.SIGNATURE):
+        sample = ogg.decode_ogg(data, name)
     elif not data:
         raise WindchestError(f"{name}: the file is empty. Restore it from a good copy.")
     else:
-        raise WindchestError(f"{name}: this is not WAV, FLAC or WavPack. Convert it to one.")
+        raise WindchestError(f"{name}: this is not WAV, FLAC, WavPack or Ogg. Convert it to one.")
     if not len(sample.audio):
         raise WindchestError(f"{name}: it holds no audio. Restore it from a good copy.")
     if sample.bits == 32 and not (finite := np.isfinite(sample.audio)).all():
@@ -51,6 +54,8 @@ def stored_size(head: bytes, file_bytes: int) -> int:
     if head.startswith((b"wvpk", b"fLaC")):
         frames, channels, bits = (wavpack_shape if head[0] == ord("w") else flac_shape)(head)
         return min(frames, MAX_FRAMES) * channels * (2 if bits <= 16 else 3) or 2 * file_bytes
+    if head.startswith(ogg.SIGNATURE):
+        return file_bytes * ogg.USUAL_COMPRESSION
     try:
         width = wave_format(find_chunks(head, "", has_audio=False), "").sample_bytes
     except WindchestError:

@@ -7,6 +7,7 @@ from typing import cast
 
 import numpy as np
 
+from synth.audio import ogg
 from synth.audio.flac import flac_shape, stored_wrapper
 from synth.audio.reading import after_id3_tag
 from synth.audio.riff import WaveFormat, find_chunks, is_wave, wave_file, wave_format
@@ -26,6 +27,8 @@ def with_audio(original: bytes, sample: Sample, name: str, target: PurePath) -> 
     Any format can become a plain WAV, and does if `target` ends in .wav. Otherwise it is kept.
     """
     data = after_id3_tag(original)
+    if data.startswith(ogg.SIGNATURE):
+        raise WindchestError(f"{name}: an Ogg file cannot be edited. Convert it to WAV first.")
     suffix = target.suffix.lower()
     own_suffix = {b"wvpk": ".wv", b"fLaC": ".flac"}.get(data[:4], ".wav")
     if suffix in (".wv", ".flac") and suffix not in (own_suffix, PurePath(name).suffix.lower()):

@@ -49,7 +49,7 @@ def _is_allowed(key: str, value: Any) -> bool:
         if key == "temperament_cents":
             notes = check.items(value, (key,), "")
             offsets = [check.number(*note, -MAX_OFFSET_CENTS, MAX_OFFSET_CENTS) for note in notes]
-            return len(offsets) == 12
+            return len(offsets) in (12, 13)  # The last may be the octave's stretch.
         from_mapping({key: value})
     except PresetError:
         return False

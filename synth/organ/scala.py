@@ -1,4 +1,4 @@
-"""Scala (.scl) files of twelve notes to the octave."""
+"""Scala (.scl) files of twelve notes to the octave, which may be stretched."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from synth.organ.temperaments import about_a
 MAX_BYTES = 256 << 10
 MAX_OFFSET_CENTS = 200.0
 """How far from equal temperament a note may lie."""
+MAX_STRETCH_CENTS = 50.0
 _OCTAVE_TOLERANCE_CENTS = 0.05
 
 # Anything may follow a value, but not so closely that it could be part of it.
@@ -22,7 +23,10 @@ _COUNT = re.compile(r"[0-9]{1,9}" + _END)
 
 
 def read_scala(path: Path) -> tuple[float, ...]:
-    """Cents from equal temperament for C … B. The scale starts on C, and A is at 0."""
+    """Cents from equal temperament for C … B. The scale starts on C, and A is at 0.
+
+    If the octave is not pure, a thirteenth number gives the cents by which it is wider.
+    """
     text = decode_text(read_small_file(path, "Scala file", MAX_BYTES))
     if not text.strip():
         raise WindchestError(f"{path}: it is empty. Download or save it again.")
@@ -49,10 +53,11 @@ def read_scala(path: Path) -> tuple[float, ...]:
             "List them from C♯ up to the octave, 2/1."
         )
     *degrees, octave = (_cents(line, f"{path}, line {number}") for number, line in pitches)
-    if abs(octave - 1200) > _OCTAVE_TOLERANCE_CENTS:
+    stretch = round(octave - 1200, 9)
+    if abs(stretch) > MAX_STRETCH_CENTS:
         raise WindchestError(
             f"{path}, line {pitches[-1][0]}: the last pitch is {octave:.2f} cents. "
-            "It must be the octave: 2/1 or 1200.0."
+            f"It must be the octave, 2/1 or 1200.0, or within {MAX_STRETCH_CENTS:g} cents of that."
         )
     offsets = [cents - 100 * step for step, cents in enumerate([0.0, *degrees])]
     for (number, _), cents, offset in zip(pitches, degrees, offsets[1:], strict=False):
@@ -62,7 +67,7 @@ def read_scala(path: Path) -> tuple[float, ...]:
                 f"at {cents - offset:.0f}. List the pitches in rising order, and give cents a "
                 "decimal point: 100.0, since 100 is a ratio."
             )
-    return about_a(offsets)
+    return about_a(offsets) + ((stretch,) if abs(stretch) > _OCTAVE_TOLERANCE_CENTS else ())
 
 
 def _bare(line: str) -> str:

@@ -46,7 +46,7 @@ def canonical_temperament(name: str) -> str:
 
 
 def find_temperament(name_or_file: str) -> tuple[float, ...] | None:
-    """Cents from equal temperament for C … B with A at 0, or None for "original"."""
+    """Cents from equal temperament, as `read_scala` gives them, or None for "original"."""
     name = canonical_temperament(name_or_file)
     if name == ORIGINAL:
         return None

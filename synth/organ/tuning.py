@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from synth.organ.model import Organ
 
 STANDARD_PITCH_HZ = 440.0
+MIDDLE_C = 60
 # Semitones above the key at which stops are built: from 32′ to ½′, with the usual mutations.
 _FOOTAGES = 12 * np.log2(np.array([2, 4, 6, 8, 12, 16, 24, 32, 40, 48, 64, 96, 128]) / 8)
 _NEAR_FOOTAGE = 2.4
@@ -48,7 +49,7 @@ class Tuning:
         ]
         columns = np.array(facts, np.float64).reshape(-1, 9).T  # None becomes NaN.
         keys, harmonics, self._original, correction, stated, fraction, retunable = columns[:7]
-        self._classes = keys.astype(int) % 12
+        self._octaves, self._classes = np.divmod(keys.astype(int) - MIDDLE_C, 12)
         self._retunable = retunable > 0
         self._retunable[[effect.pipe for effect in organ.effects]] = False
 
@@ -71,10 +72,14 @@ class Tuning:
         self.own_pitch_hz = float(STANDARD_PITCH_HZ * 2 ** (sharp_cents * is_plausible / 1200))
 
     def ratios(self, temperament: Sequence[float] | None, pitch_hz: float) -> NDArray[np.float64]:
-        """`temperament` is in cents from equal for C to B; None leaves the pipes as recorded."""
+        """`temperament` is in cents from equal for C to B; None leaves the pipes as recorded.
+
+        A thirteenth number widens each octave, outwards from the one above middle C.
+        """
         cents = self._original
         if temperament is not None:
             cents = self._equal + np.array(temperament)[self._classes]
+            cents += sum(temperament[12:]) * self._octaves
         cents = cents + 1200 * np.log2(pitch_hz / STANDARD_PITCH_HZ)
         octaves = np.where(self._retunable, cents, self._original) / 1200
         return np.asarray(2 ** np.clip(octaves, -12, 12))

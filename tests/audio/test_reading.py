@@ -112,7 +112,8 @@ def test_unity_note_zero_is_no_pitch():
     ("data", "cause"),
     [
         (b"", "empty"),
-        (b"OggS" + bytes(99), "not WAV, FLAC or WavPack"),
+        (b"FORM" + bytes(99), "not WAV, FLAC, WavPack or Ogg"),
+        (b"OggS" + bytes(99), "damaged"),
         (riff(*wav_chunks(noise()).values())[:2000], "cut short"),
         (riff(*wav_chunks(noise(16, 3)).values()), "3 channels"),
         (riff(*wav_chunks([], bits=24).values()), "no audio"),

@@ -53,6 +53,15 @@ def test_a_scala_file_tunes_the_organ(tmp_path):
     assert [pitch(organ, key) for key in (60, 67, 69)] == pytest.approx([264, 396, 440], rel=2e-5)
 
 
+def test_a_scala_file_may_stretch_the_octave(tmp_path):
+    write_pipe(tmp_path / "organ/060.wav", 262, note=note_of(262))
+    degrees = [f"{100.25 * step:.2f}" for step in range(1, 13)]
+    (tmp_path / "wide.scl").write_text("\n".join(["Stretched", "12", *degrees]))
+    organ = raw_organ(tmp_path / "organ", temperament=str(tmp_path / "wide.scl"))
+    for key in (45, 59, 69, 72, 93):
+        assert cents(pitch(organ, key), 440) == pytest.approx(100.25 * (key - 69), abs=0.1)
+
+
 @pytest.mark.parametrize(("hz", "equal_hz"), [(446, 440), (886, 880), (217, 220)])
 def test_with_no_pitch_in_its_header_a_sample_is_measured_and_keeps_its_footage(
     tmp_path, hz, equal_hz

@@ -119,14 +119,20 @@ def _fill_stage(arena: Arena, stage: np.void, response: NDArray[np.float64], siz
 
 
 def measured_room(response: NDArray[np.floating], rate: int) -> Room:
-    """A room that convolves each channel with its own of `response`, shaped (frames, 2)."""
+    """A room that convolves each channel with its own of `response`, shaped (frames, 2).
+
+    True stereo has four: from the left to the left and right, and from the right to the same.
+    """
     arena = Arena()
-    taps = np.zeros((max(len(response), 2 * HEAD), 2))
-    taps[: len(response)] = response
-    stages = aligned(2, STAGE)
-    _fill_stage(arena, stages[0], taps[HEAD : 2 * LONG], HEAD)
-    _fill_stage(arena, stages[1], taps[2 * LONG :], LONG)
-    convolver = aligned(1, CONVOLVER)
-    fill(convolver, head=arena.copy(taps[:HEAD][::-1]), recent=arena.zeros(4 * HEAD))
-    fill(convolver, history=arena.zeros(2 * HISTORY), stages=arena.keep(stages))
-    return Room(arena, convolver, len(response) / rate)
+    paths = [[0, 1]] if response.shape[1] == 2 else [[0, 3], [2, 1]]
+    convolvers = aligned(len(paths), CONVOLVER)
+    for convolver, channels in zip(convolvers, paths, strict=True):
+        taps = np.zeros((max(len(response), 2 * HEAD), 2))
+        taps[: len(response)] = response[:, channels]
+        stages = aligned(2, STAGE)
+        _fill_stage(arena, stages[0], taps[HEAD : 2 * LONG], HEAD)
+        _fill_stage(arena, stages[1], taps[2 * LONG :], LONG)
+        fill(convolver, paths=len(paths), stages=arena.keep(stages))
+        fill(convolver, head=arena.copy(taps[:HEAD][::-1]), recent=arena.zeros(4 * HEAD))
+        fill(convolver, history=arena.zeros(2 * HISTORY))
+    return Room(arena, convolvers, len(response) / rate)

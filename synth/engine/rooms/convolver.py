@@ -30,7 +30,14 @@ STAGE = layout(
     total=ADDRESS,
     output=ADDRESS,
 )
-CONVOLVER = layout(clock="i8", head=ADDRESS, recent=ADDRESS, history=ADDRESS, stages=ADDRESS)
+CONVOLVER = layout(
+    clock="i8",
+    paths="i8",  # With 2, the next record takes each side of the input to the other of the output.
+    head=ADDRESS,
+    recent=ADDRESS,
+    history=ADDRESS,
+    stages=ADDRESS,
+)
 stage_at = record_at(STAGE)
 convolver_at = record_at(CONVOLVER)
 
@@ -142,8 +149,7 @@ def _turn(convolver: Record) -> None:
 
 
 @compiled
-def convolve(address: int, dry: Pointer, wet: Pointer, count: int) -> None:
-    convolver = convolver_at(address, 0)
+def _add_path(convolver: Record, crossed: int, dry: Pointer, wet: Pointer, count: int) -> None:
     short, long = stage_at(convolver.stages, 0), stage_at(convolver.stages, 1)
     done = 0
     while done < count:
@@ -156,7 +162,7 @@ def convolve(address: int, dry: Pointer, wet: Pointer, count: int) -> None:
             floats(long.output, 2 * (convolver.clock % LONG)),
         )
         for n in range(2 * frames):
-            history[n] = recent[n] = flushed(dry[2 * done + n])
+            history[n] = recent[n] = flushed(dry[2 * done + (n ^ crossed)])
         for n in range(frames):
             # `head` is the response reversed; four sums at once hide the adder's latency.
             taps, past = floats(convolver.head, 0), floats(convolver.recent, 2 * (place + n + 1))
@@ -167,9 +173,17 @@ def convolve(address: int, dry: Pointer, wet: Pointer, count: int) -> None:
                 b += taps[k + 1] * past[k + 1]
                 c += taps[k + 2] * past[k + 2]
                 d += taps[k + 3] * past[k + 3]
-            wet[2 * (done + n)] = a + c + early[2 * n] + late[2 * n]
-            wet[2 * (done + n) + 1] = b + d + early[2 * n + 1] + late[2 * n + 1]
+            wet[2 * (done + n)] += a + c + early[2 * n] + late[2 * n]
+            wet[2 * (done + n) + 1] += b + d + early[2 * n + 1] + late[2 * n + 1]
         done += frames
         convolver.clock += frames
         if convolver.clock % HEAD == 0:
             _turn(convolver)
+
+
+@compiled
+def convolve(address: int, dry: Pointer, wet: Pointer, count: int) -> None:
+    for n in range(2 * count):
+        wet[n] = 0
+    for path in range(convolver_at(address, 0).paths):
+        _add_path(convolver_at(address, path), path, dry, wet, count)

@@ -75,6 +75,16 @@ def test_convolution_equals_the_direct_sum_with_no_latency(tmp_path, taps):
     assert_convolved(dry, wet, response)
 
 
+def test_true_stereo_takes_each_side_to_both(tmp_path):
+    response = np.random.default_rng(4).normal(0, 0.1, (13000, 4)).astype(np.float32)
+    soundfile.write(tmp_path / "room.wav", response, RATE, "FLOAT")
+    sides = np.random.default_rng(5).normal(0, 0.05, (3000, 2))
+    dry, wet = dry_and_wet(tmp_path, sides, 0.5, 1000, reverb=str(tmp_path / "room.wav"))
+    pairs = [signal.fftconvolve(dry[:, [n]], response[:, 2 * n : 2 * n + 2]) for n in (0, 1)]
+    gain = 10 ** (MEASURED_ROOM_WET_DB / 20) / np.sqrt(np.sum(response**2) / 2)
+    assert rms_db(wet - gain * sum(pairs)[: len(wet)]) < rms_db(wet) - 80
+
+
 def test_a_real_church_equals_the_direct_sum(tmp_path):
     path = shared("rooms/st-andrews-church.wav")
     response, rate = soundfile.read(path, always_2d=True)
