@@ -1,6 +1,7 @@
 """From a definition's lists to the description of an organ."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,10 +30,17 @@ def read_hauptwerk(path: Path) -> Organ:
     """Describe a set, reading no more of its samples than a few first bytes."""
     database = Database(path)
     general = next(iter(database.all(records.General)), records.General())
-    network, real = Network(database), path.resolve()
-    terms, keyboards = network.terms, Keyboards(database, network)
-    pipework = Pipework(database, Levels(database, network), Packages(database, path.absolute()))
-    sliders, divisions = Stops(database, network, keyboards, pipework), keyboards.divisions()
+    packages, real = Packages(database, path.absolute()), path.resolve()
+    for directly in (False, True):
+        network = Network(database, directly=directly)
+        terms, keyboards = network.terms, Keyboards(database, network)
+        pipework = Pipework(database, Levels(database, network), packages)
+        sliders = Stops(database, network, keyboards, pipework)
+        if sliders.speak:
+            break
+    else:
+        sliders.add_every_rank(keyboards)
+    divisions = keyboards.divisions()
     owners: dict[int, int] = {}
     stops = _stops(sliders, terms, owners)
     if all(stop.noise for stop in stops):
@@ -49,15 +57,17 @@ def read_hauptwerk(path: Path) -> Organ:
     _place_ventils(sliders, terms, owners)
     if any(sample.licence for sample in database.all(records.Sample)):
         database.warnings.append(LICENCE_NOTICE)
-    # A keyboard that only works noises is no manual.
-    played = {stop.division for stop in stops if not stop.noise} | {c.source for c in couplers}
+    if added := sum(terms.made(knob) is not None for knob in network.added_knobs):
+        database.warnings.append(
+            Alert(
+                f"{database.name}: some of its wiring could not be followed, so {added} of its "
+                "stops and accessories are offered directly. Ventils may not act on them."
+            )
+        )
     organ = Organ(
         name=" ".join(general.name.split()) or path.name.partition(".")[0],
         identity=str(real),
-        divisions=tuple(
-            division if seat in played else replace(division, keys=range(0))
-            for seat, division in enumerate(divisions)
-        ),
+        divisions=tuple(_playable(divisions, stops, couplers, database)),
         controls=tuple(terms.controls),
         stops=stops,
         pipes=pipes,
@@ -73,6 +83,24 @@ def read_hauptwerk(path: Path) -> Organ:
         warnings=tuple(database.warnings),
     )
     return with_twins(_with_perspectives(with_noises_sorted(organ), pipework, sliders))
+
+
+def _playable(
+    divisions: list[Division],
+    stops: tuple[Stop, ...],
+    couplers: tuple[Coupler, ...],
+    database: Database,
+) -> Iterator[Division]:
+    """A keyboard that only works noises is no manual, and stops that no key reaches get one."""
+    sources = {coupler.source for coupler in couplers}
+    coupled = {c.destination for c in couplers if c.source != c.destination}
+    for seat, division in enumerate(divisions):
+        keys = [key for s in stops if s.division == seat and not s.noise for key in s.pipes]
+        if keys and not division.keys and seat not in coupled:
+            database.warn(f'no key is seen to reach "{division.name}", so it has its own keyboard.')
+            yield replace(division, keys=range(min(keys), max(keys) + 1))
+        else:
+            yield division if keys or seat in sources else replace(division, keys=range(0))
 
 
 def _own(terms: Terms, term: Term, division: int, owners: dict[int, int]) -> None:

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from synth.organ.model import Division, Piston
 from synth.sets.hauptwerk import records
 from synth.sets.hauptwerk.database import Database
-from synth.sets.hauptwerk.switches import TOGGLES, Network, action
+from synth.sets.hauptwerk.linkages import TOGGLES, action
+from synth.sets.hauptwerk.switches import Network
 
 _GENERAL, _DIVISIONAL = 2, 3
 
@@ -38,7 +39,7 @@ def read_pistons(
             counts[division] = number = max(number if hundred else 0, counts[division] + 1)
             name = str(number) if division is None else f"{divisions[division].name} {number}"
             yield Piston(name, sets, division=division)
-    toggled = (link for link in database.all(records.SwitchLinkage) if action(link) == TOGGLES)
+    toggled = (link for link in network.links if action(link) == TOGGLES)
     for index in dict.fromkeys(control(link.destination) for link in toggled):
         if index is not None:
             yield Piston(terms.controls[index].name or f"Reversible {index}", toggles=index)

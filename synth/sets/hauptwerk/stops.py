@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from synth.organ.model import Effect, Stop
+from synth.organ.roles import role
 from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 from synth.sets.hauptwerk import records
 from synth.sets.hauptwerk.database import Database
@@ -48,6 +49,26 @@ class Stops:
                 if rank.kind == _OWN_RANK:
                     self._add_ranks(stop, rank, seat)
         self._add_pallets(keyboards)
+
+    @property
+    def speak(self) -> bool:
+        return any(not own.is_noise and own.condition != NEVER for own in self.sliders)
+
+    def add_every_rank(self, keyboards: Keyboards) -> None:
+        """Make a stop of each rank, for a set in which no key is seen to reach any."""
+        stops = {stop.rank: stop for stop in self._database.all(records.Stop)}
+        divisions = keyboards.divisions()
+        by_role = {role(own.name): seat for seat, own in reversed(list(enumerate(divisions)))}
+        manual = next((seat for seat, own in enumerate(divisions) if not own.is_pedal), 0)
+        for rank, pipes in self._by_note.items() if divisions else ():
+            stop = stops.get(rank, records.Stop(name=self.rank_names.get(rank, "")))
+            seat = by_role.get(role(stop.name) or "great", manual)
+            seat = keyboards.seats.get(Owner("division", stop.division), seat)
+            if music := [pipe for pipe in pipes.values() if not is_noise(pipe)]:
+                knob = self._terms.knob(knob_name(stop.name), False)
+                self._network.added_knobs.append(knob)
+                for pipe in music:
+                    self._add(Slider(seat, stop.name, knob, False), pipe.note, pipe, "held")
 
     def _hinted(self, stop: records.Stop) -> list[records.StopRank]:
         has_pallets = any(pipe.pallet for pipe in self._pipework.ranks.get(stop.rank, ()))

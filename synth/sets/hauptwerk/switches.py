@@ -5,11 +5,23 @@ and are merged. Any other is on while one of the linkages into it is live.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Literal
 
 from synth.sets.hauptwerk import records
 from synth.sets.hauptwerk.database import Database
+from synth.sets.hauptwerk.linkages import (
+    DISENGAGES,
+    ENGAGES,
+    FOLLOWS,
+    OPPOSES,
+    STRIKES,
+    STRIKES_AFTER,
+    TOGGLES,
+    Action,
+    action,
+    simplified,
+)
 from synth.sets.hauptwerk.logic import ALWAYS, MAX_CHAIN, NEVER, Term, Terms
 from synth.sets.hauptwerk.names import knob_name
 from synth.sets.hauptwerk.records import SwitchLinkage
@@ -17,20 +29,17 @@ from synth.sets.hauptwerk.records import SwitchLinkage
 Touch = Literal["held", "struck", "let go"]
 MAX_STEPS = 5_000_000
 
-FOLLOWS, OPPOSES, TOGGLES = (1, 2), (2, 1), (3, 7)
-_TOUCHES: dict[tuple[int, int], Touch] = {FOLLOWS: "held", (4, 7): "struck", (7, 4): "let go"}
+_TOUCHES: dict[Action, Touch] = {FOLLOWS: "held", STRIKES: "struck", STRIKES_AFTER: "let go"}
+_ON_AND_OFF = {ENGAGES, DISENGAGES}
 _TEMPLATE = 1
 
 
-def action(link: SwitchLinkage) -> tuple[int, int]:
-    return link.on_live, link.on_dead
-
-
 class Network:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, *, directly: bool = False) -> None:
+        """With `directly`, every stop that no knob is seen to work gets a knob of its own."""
         self._database = database
         self.terms = Terms(database)
-        links = database.all(SwitchLinkage)
+        self.links = links = simplified(database.all(SwitchLinkage))
         self._merged = _merge_mutual(links)
         self._members: dict[int, list[records.Switch]] = defaultdict(list)
         for switch in database.all(records.Switch):
@@ -48,7 +57,15 @@ class Network:
             *database.all(records.KeyboardKey),
             *database.all(records.DivisionInput),
         ]
-        self._keyed = self._moved_by_keys()
+        self._keyed = self._moved_by(key.switch for key in self.keys)
+        stops = {self.group(stop.switch) for stop in database.all(records.Stop)}
+        self._worked = stops | {self.group(own.switch) for own in database.all(records.Tremulant)}
+        self._worked |= {self.group(own.condition) for own in database.all(records.KeyAction)}
+        odd = (link for link in links if action(link) not in (FOLLOWS, OPPOSES))
+        doubtful = self._moved_by(link.destination for link in odd) - self._keyed
+        self._doubtful = (self._worked & doubtful) | (stops if directly else set())
+        self.added_knobs: list[Term] = []
+        """For the stops, couplers and tremulants whose wiring could not be followed."""
         self._terms = self._settings() | self._full_compass()
         self._under_way: set[int] = set()
         self._steps = 0
@@ -62,14 +79,14 @@ class Network:
         best = min(members, key=lambda own: (not own.code, not own.accessible, len(own.name)))
         return knob_name(best.name)
 
-    def _moved_by_keys(self) -> set[int]:
-        found = [self.group(key.switch) for key in self.keys if key.switch]
-        keyed = set(found)
+    def _moved_by(self, switches: Iterable[int]) -> set[int]:
+        found = [self.group(switch) for switch in switches if switch]
+        moved = set(found)
         for group in found:
-            reached = {link.destination for link in self._out_of.get(group, ())} - keyed
-            keyed |= reached
+            reached = {link.destination for link in self._out_of.get(group, ())} - moved
+            moved |= reached
             found += reached
-        return keyed
+        return moved
 
     def _settings(self) -> dict[int, Term]:
         """Switches that are remembered, in no registration, and only steer others stay as set."""
@@ -79,9 +96,7 @@ class Network:
         knobs = {self.group(e.switch) for e in elements if e.combination in templates}
         if not knobs:
             return {}
-        knobs |= {self.group(stop.switch) for stop in database.all(records.Stop)}
-        knobs |= {self.group(tremulant.switch) for tremulant in database.all(records.Tremulant)}
-        knobs |= {self.group(coupler.condition) for coupler in database.all(records.KeyAction)}
+        knobs |= self._worked
         for links in self._out_of.values():
             knobs.update(link.source for link in links if link.source_engaged)
         return {
@@ -118,7 +133,11 @@ class Network:
             if len(self._under_way) >= MAX_CHAIN:
                 raise self._database.over_limit(f"{MAX_CHAIN} switches in a chain")
             self._under_way.add(group)
-            self._terms[group] = self._work_out(group)
+            term = self._work_out(group)
+            if group in self._doubtful and not self.terms.knobs(term):
+                term = self.terms.knob(self.name(group), term == ALWAYS)
+                self.added_knobs.append(term)
+            self._terms[group] = term
             self._under_way.remove(group)
         return self.terms.being(self._terms[group], engaged)
 
@@ -145,7 +164,8 @@ class Network:
         if drivers:  # A tutti may drive a knob that the player can also draw.
             is_knob = accessible and (clickable or any(member.code for member in members))
         else:
-            is_knob = accessible or clickable or TOGGLES in map(action, links)
+            actions = set(map(action, links))  # Pistons may move it, and leave it so.
+            is_knob = accessible or clickable or TOGGLES in actions or actions >= _ON_AND_OFF
         if is_knob and latches:
             moving = [driver for driver in drivers if self.terms.knobs(driver)]
             knob = self.terms.knob(self.name(group), default or ALWAYS in drivers)
