@@ -30,6 +30,7 @@ _ABBREVIATIONS: dict[Role, str] = {
 _BY_WORD = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 _BY_ABBREVIATION = {word: kind for kind, short in _ABBREVIATIONS.items() for word in short.split()}
 _MANUAL_NUMBER = re.compile(r"(?:manuale?|manuaal|man|clavier|klavier)?(iv|i{1,3}|v|[1-5])")
+_OTHER_DIVISION = re.compile(r"solo|echo|antiphonal|manuale?|manuaal|\w+(werk|verk|verket)")
 _ROMAN = ("i", "ii", "iii", "iv", "v")
 
 
@@ -47,6 +48,12 @@ def role(name: str) -> Role | None:
         if found := _BY_WORD.get(word + following) or _BY_WORD.get(word):
             return found
     return _BY_ABBREVIATION.get(fold(name))
+
+
+def names_a_division(name: str) -> bool:
+    """Tell whether a name is a division's, such as "Swell", "Brustwerk" or "Manual II"."""
+    is_other = any(_OTHER_DIVISION.fullmatch(word) for word in words(name))
+    return bool(role(name) or is_other or _MANUAL_NUMBER.fullmatch(fold(name)))
 
 
 def pedal_division(organ: Organ) -> int | None:

@@ -9,11 +9,10 @@ import numpy as np
 
 from synth.audio.limits import check_shape
 from synth.errors import WindchestError, WrongTypeError
-from synth.organ.model import Attack, Control, Division, Organ, Pipe, Sound, Stop
-from synth.organ.roles import role
+from synth.organ.model import Attack, Control, Organ, Pipe, Sound, Stop
 from synth.organ.sample import Loop, Sample
 from synth.organ.stopnames import guess_family, guess_feet
-from synth.sets.folder import GAIN_DB, KEYS, whole_rank
+from synth.sets.folder import GAIN_DB, KEYS, MANUAL, divisions_named, whole_rank
 
 _EXAMPLE = """Give stops, each with an array for some keys: {"Flute 8'": {60: audio}}."""
 
@@ -85,7 +84,7 @@ def organ_of_arrays(given: Mapping[Any, Any], rate: int, auto_loop: bool) -> Org
     for label, recordings in given.items():
         rank = list(whole_rank(_sounds(label, recordings, rate, auto_loop)))
         place, _, name = (part.strip() for part in label.rpartition(":"))
-        division = divisions.setdefault(place or "Manual", len(divisions))
+        division = divisions.setdefault(place or MANUAL, len(divisions))
         by_key = {pipe.key: (index,) for index, pipe in enumerate(rank, len(pipes))}
         stops.append(Stop(len(controls), division, by_key, guess_feet(name), guess_family(name)))
         controls.append(Control(name, division))
@@ -95,7 +94,7 @@ def organ_of_arrays(given: Mapping[Any, Any], rate: int, auto_loop: bool) -> Org
     return Organ(
         name="The organ of arrays",
         identity="",
-        divisions=tuple(Division(own, KEYS, KEYS, role(own) == "pedal") for own in divisions),
+        divisions=divisions_named(divisions),
         controls=tuple(controls),
         stops=tuple(stops),
         pipes=tuple(pipes),

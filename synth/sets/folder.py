@@ -1,8 +1,8 @@
-"""A folder of samples as an organ: each folder that holds samples is a stop on one manual."""
+"""A folder of samples as an organ: each folder that holds samples is a stop."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from math import log2
 from pathlib import Path
@@ -11,6 +11,7 @@ from synth.audio.reading import FileSource, unreadable
 from synth.errors import WindchestError
 from synth.files.text import decode_text
 from synth.organ.model import Attack, Control, Division, Organ, Pipe, Release, Sound, Stop
+from synth.organ.roles import names_a_division, role
 from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 
 SAMPLE_SUFFIXES = (".wav", ".wave", ".flac", ".wv")
@@ -19,6 +20,7 @@ MAX_DEPTH = 4
 MAX_BORROWING_SEMITONES = 60
 
 KEYS = range(128)
+MANUAL = "Manual"
 GAIN_DB = -6.0
 _LEADING_NUMBER = re.compile(r"\s*0*([0-9]{1,3})(?![0-9])")
 _RELEASE_FOLDER = re.compile(r"rel(?:eases?)?[ _-]?([0-9]{0,6})", re.IGNORECASE)
@@ -31,6 +33,7 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
     warnings: list[str] = []
     folders = dict(_sample_folders(root, warnings)) if root.is_dir() else {root: [root]}
     releases = _take_releases(folders)
+    divisions: dict[str, int] = {}
     controls: list[Control] = []
     stops: list[Stop] = []
     pipes: list[Pipe] = []
@@ -47,11 +50,15 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
         if not sounds:
             continue
         rank = list(whole_rank(sounds))
-        name = readable_name(" ".join(folder.relative_to(root).parts)) or _title(root)
+        parts = [readable_name(part) for part in folder.relative_to(root).parts] or [_title(root)]
+        place, name = _placed(parts) if folder != root else (MANUAL, parts[0])
+        division, whole_name = divisions.setdefault(place, len(divisions)), " ".join(parts)
         by_key = {pipe.key: (index,) for index, pipe in enumerate(rank, len(pipes))}
         is_noise = names_a_noise(name) and folder != root and len(folders) > 1
-        stops.append(Stop(len(controls), 0, by_key, guess_feet(name), guess_family(name), is_noise))
-        controls.append(Control(name, 0))
+        feet, family = guess_feet(name), guess_family(name)
+        stops.append(Stop(len(controls), division, by_key, feet, family, is_noise))
+        # Stored registrations may know it by its whole path.
+        controls.append(Control(name, division, aliases=(whole_name,) * (name != whole_name)))
         pipes += rank
     if not stops:
         cure = "Name a folder of WAV or FLAC files, an .organ file or an .orgue package."
@@ -60,13 +67,26 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
     return Organ(
         name=_title(root),
         identity=str(root),
-        divisions=(Division("Manual", KEYS, KEYS),),
+        divisions=divisions_named(divisions),
         controls=tuple(controls),
         stops=tuple(stops),
         pipes=tuple(pipes),
         gain_db=GAIN_DB,
         warnings=tuple(warnings),
     )
+
+
+def divisions_named(names: Iterable[str]) -> tuple[Division, ...]:
+    return tuple(Division(name, KEYS, KEYS, role(name) == "pedal") for name in names)
+
+
+def _placed(folders: list[str]) -> tuple[str, str]:
+    """The division and the name of the stop at this path."""
+    for depth, name in enumerate(folders[:-1]):
+        if names_a_division(name):
+            return name, " ".join(folders[:depth] + folders[depth + 1 :])
+    name = " ".join(folders)
+    return "Pedal" if role(name) == "pedal" else MANUAL, name
 
 
 def _title(root: Path) -> str:

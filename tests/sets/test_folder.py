@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from synth.console.stoplist import Stoplist
 from synth.errors import WindchestError
 from synth.sets.reading import read_organ
 from tests.making import OrganFile, write_pipe, write_wav
@@ -43,8 +44,24 @@ def test_key_comes_from_name_then_unity_note_then_pitch(tmp_path):
 def test_the_folder_and_each_subfolder_are_stops(tmp_path):
     touch(tmp_path / "Chapel", "60.wav", "Swell/Oboe 8/60.wav", "Flute 4/60.wav", "Images/a.png")
     organ = read_organ(tmp_path / "Chapel")
-    assert [control.name for control in organ.controls] == ["Chapel", "Flute 4", "Swell Oboe 8"]
+    assert [control.name for control in organ.controls] == ["Chapel", "Flute 4", "Oboe 8"]
     assert (organ.stops[1].feet, organ.stops[2].family) == ("4′", "reed")
+
+
+def test_subfolders_that_name_divisions_hold_their_stops(tmp_path):
+    paths = "Brustwerk/Regal 8", "Flutes/Wald 2", "Pedal/Subbass 16", "Pedal Reed", "Wet/II/Oboe 8"
+    touch(tmp_path, *(f"{path}/60.wav" for path in paths))
+    stoplist = Stoplist(read_organ(tmp_path))
+    divisions = stoplist.organ.divisions
+    assert [(divisions[k.division].name, k.name) for k in stoplist.knobs if k.kind == "stop"] == [
+        ("Brustwerk", "Regal 8"),
+        ("Manual", "Flutes Wald 2"),
+        ("Pedal", "Subbass 16"),
+        ("Pedal", "Pedal Reed"),
+        ("II", "Wet Oboe 8"),
+    ]
+    assert [division.is_pedal for division in divisions] == [False, False, True, False]
+    assert stoplist.find("Pedal Subbass 16") == stoplist.find("Pedal:Subbass 16") == [2]
 
 
 def test_release_folders_belong_to_their_stop(tmp_path):
