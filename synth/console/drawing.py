@@ -73,6 +73,7 @@ class Drawing:
         for index, knob in enumerate(self.stoplist.knobs):
             on, label = states[knob.control], self.stoplist.labels[index]
             unsaid = index in self.stoplist.standing and self._at_load[knob.control]
+            unsaid |= index in self.stoplist.resting_drawn
             if on != unsaid or knob.control in shut:
                 names.append(label if on else NOT + label)
         return (*names, *map(self.stoplist.label_of, states.borrowed))
@@ -133,7 +134,11 @@ class Drawing:
                 self._inputs[gate] = state
         others = set(range(len(self.stoplist.knobs))) - self.stoplist.standing
         at_load = (knob for knob in others if self._at_load[self.stoplist.knobs[knob].control])
-        self.draw({**dict.fromkeys(at_load, False), **choice})
+        self.draw({**self._at_rest({*at_load, *self.stoplist.resting_drawn}), **choice})
+
+    def _at_rest(self, knobs: Iterable[Drawable]) -> dict[Drawable, bool]:
+        """How these stand in a list of stops that does not name them."""
+        return {knob: knob in self.stoplist.resting_drawn for knob in knobs}
 
     def standing(self) -> dict[Drawable, bool]:
         """The standing knobs that the player has moved."""

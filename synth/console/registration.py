@@ -147,10 +147,11 @@ class Registration(Drawing):
 
     def taken_by(self, piston: Piston = GENERAL) -> Choice:
         """What setting it now would store."""
-        return {knob: True for knob in self._scope(piston) if self.is_drawn(knob)}
+        at_rest = self._at_rest(self._scope(piston))
+        return {knob: not on for knob, on in at_rest.items() if self.is_drawn(knob) != on}
 
     def _recall(self, piston: Piston, stored: Choice) -> None:
-        self._pull(self._inputs, dict.fromkeys(self._scope(piston), False) | dict(stored))
+        self._pull(self._inputs, self._at_rest(self._scope(piston)) | dict(stored))
 
     def _has_drawn(self, choice: Choice) -> bool:
         return all(self.is_drawn(knob) for knob, on in choice.items() if on)

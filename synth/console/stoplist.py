@@ -9,6 +9,7 @@ from synth.files.code_pages import ungarbled
 from synth.organ.borrowing import Borrowed, name_of, read_borrowed, without_clauses
 from synth.organ.engraving import plainly_named
 from synth.organ.halves import with_halves
+from synth.organ.inverted import with_inverted_knobs
 from synth.organ.knobs import Knob, drawknobs
 from synth.organ.model import Organ
 from synth.organ.names import fold, suggestion
@@ -25,7 +26,8 @@ class Stoplist:
     """Knobs are known by their index in `knobs`."""
 
     def __init__(self, organ: Organ) -> None:
-        own = plainly_named(organ, with_halves(organ, drawknobs(organ)))
+        organ, own = with_inverted_knobs(organ, drawknobs(organ))
+        own = plainly_named(organ, with_halves(organ, own))
         self.organ, spare = with_spare_couplers(organ, own)
         self.knobs = (*own, *spare)
         self.spare = range(len(own), len(self.knobs))
@@ -43,6 +45,8 @@ class Stoplist:
         self.speaking = [index for index, knob in enumerate(self.knobs) if knob.kind == "stop"]
         self.standing = {i for i, knob in enumerate(self.knobs) if self._is_standing(knob)}
         """Knobs such as a blower's, which a list of stops leaves alone unless it names them."""
+        self.resting_drawn = {i for i, k in enumerate(self.knobs) if k.inverted} - self.standing
+        """Knobs such as "Unison", which a list of stops draws unless it says `not`."""
         self.box_names = _numbered_apart([box.name or "Swell" for box in organ.enclosures])
         self.box_owners = _box_owners(organ)
         self.measured_db: dict[int, float | None] = {}

@@ -51,6 +51,8 @@ class Knob:
     """The knob that completes a divided stop."""
     former_name: str = ""
     """The definition's name for it, if that is not shown. It still means this knob alone."""
+    inverted: bool = False
+    """What it works is on while it is retired."""
 
 
 class _Part(NamedTuple):

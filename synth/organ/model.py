@@ -130,6 +130,8 @@ class Control:
     in_generals: bool = True
     in_divisionals: bool = True
     aliases: tuple[str, ...] = ()
+    inverted: bool = False
+    """Its knob is drawn while it is off."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -52,6 +52,7 @@ class Controls:
                 cancel_to=None if cancel_to is None else bool(cancel_to),
                 in_generals=section.boolean("StoreInGeneral", is_stored and in_generals),
                 in_divisionals=section.boolean("StoreInDivisional", is_stored and in_divisionals),
+                inverted=section.boolean("DisplayInInvertedState", False),
             )
         )
         self.of_section[section] = len(self.all) - 1

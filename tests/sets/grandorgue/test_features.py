@@ -6,6 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from synth import Synth
+from synth.console.registration import Registration
+from synth.console.stoplist import Stoplist
+from synth.sets.reading import read_organ
 from tests.console.organs import KEYS, LEVEL, files, heard, levels, two_manuals
 from tests.listening import RATE, amplitude_at, between, cents, click_db, peak_hz
 from tests.making import OrganFile, numbered, write_pipe, write_wav
@@ -319,3 +322,27 @@ def test_whatever_is_played_lifting_all_keys_leaves_silence_and_no_voice(tangled
     play(organ, 0.3, *lifts, *(control(64, 0, channel) for channel in (1, 2, 3)))
     assert not organ.process(2000).any()
     assert organ.active_voices == 0
+
+
+@pytest.mark.parametrize("has_switch", [False, True])
+def test_an_inverted_unison_off_is_a_unison_knob_that_rests_drawn(odf, built, tmp_path, has_switch):
+    if has_switch:
+        switch = odf.switch("Unison", 1, DisplayInInvertedState=True)
+        odf.coupler("Unison Off", 1, 1, UnisonOff=True, switches=[switch])
+    else:
+        odf.coupler("Unison", 1, 1, UnisonOff=True, DisplayInInvertedState=True)
+    organ = built("Flute")
+    assert heard(organ, on(60)) == {"Flute 60"}
+    organ.retire("Unison")
+    assert heard(organ) == set() and organ.get_state()["stops"] == ["Flute", "not Unison"]
+    organ.set_state({"stops": ["Octave", "Unison"]})
+    assert heard(organ) == {"Octave 60"}
+
+    registration = Registration(Stoplist(read_organ(odf.write(tmp_path))))
+    for piston, names in (("1", ("Flute", "not Unison")), ("2", ("Oboe",))):
+        registration.draw_only(registration.known_of(names))
+        registration.setting = True
+        registration.press(piston)
+    for piston, names in (("1", ("Flute", "not Unison")), ("2", ("Oboe",))):
+        registration.press(piston)
+        assert registration.names() == names
