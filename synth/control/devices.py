@@ -1,10 +1,11 @@
 """What a live organ asks of its host's devices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from synth.control.session import Session
+    from synth.organ.model import Organ
 
 RATE, BLOCK = 48000, 256
 
@@ -26,6 +27,10 @@ class Devices:
     def choose_format(self) -> tuple[int, int]:
         """Give the rate and the block for an organ that is about to be opened."""
         return RATE, BLOCK
+
+    def channels_for(self, organ: "Organ") -> Mapping[int, str]:
+        """Give the division of each MIDI channel, for want of a preset's choice."""
+        return {}
 
     def attach(self, session: "Session") -> None:
         """Make an organ sound, and send it what is played."""

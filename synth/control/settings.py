@@ -88,6 +88,7 @@ class Settings:
         self._session.instrument.mapping.has_one_keyboard = bool(self._usual())
         memory, self._unusable = self.usable(own, "A remembered setting")
         memory = {**memory, **layer_of(self._console, {"outputs": outputs, "pistons": pistons})}
+        memory["channels"] = self._session.live.devices.channels_for(self._console.organ)
         options = self.usable(self._session.live.options.settings, "An option")[0]
         self._apply(
             self.layers._replace(memory=memory, options=options, **layers), always, alongside

@@ -17,13 +17,12 @@ from synth.instrument import arguments as check
 from synth.instrument.arguments import Division, OrganArgument, PresetArgument, Progress, Stop
 from synth.instrument.choosing import updated
 from synth.instrument.instrument import Instrument, differences
+from synth.instrument.resting import Resting
 from synth.preset.schema import to_mapping
 from synth.resources import Quality, Resources
 
 PLAYER = "program"
 MOST_FRAMES = 2**31
-RUN_ON_S = 5
-"""The built-in blower stops this long after the last message, as programs wait for silence."""
 
 
 class Synth:
@@ -64,7 +63,7 @@ class Synth:
         self._fitting = chosen.fitting
         self._waiting: list[tuple[int, int, Callable[[], object]]] = []
         self._serial = itertools.count()
-        self._rest_frame = 0
+        self._resting = Resting()
 
     @property
     def _instrument(self) -> Instrument:
@@ -185,18 +184,10 @@ class Synth:
     def _play_before(self, end: int) -> None:
         while self._waiting and self._waiting[0][0] < end:
             frame, _, move = heapq.heappop(self._waiting)
-            self._rest_before(frame)
-            self._rest_frame = frame + RUN_ON_S * self.sample_rate
+            self._resting.stir(self._instrument, frame)
             move()
             self._instrument.follow(frame)
-        self._rest_before(end)
-
-    def _rest_before(self, end: int) -> None:
-        self._instrument.follow_until(end)
-        console = self._instrument.console
-        if self._rest_frame < end and console.is_played and not console.keyboards.held:
-            console.is_played = False
-            self._instrument.follow(self._rest_frame)
+        self._resting.follow_until(self._instrument, end)
 
     def process(self, frames: int, out: NDArray[np.float32] | None = None) -> NDArray[np.float32]:
         """The next block, shaped (frames, channels). It is written to `out`, if that is given."""
