@@ -17,7 +17,7 @@ from synth.system import system
 
 COMMANDS = (
     *("demo", "open", "play", "render", "service", "organs", "info", "devices", "presets"),
-    *("import_", "doctor", "loop", "inspect", "denoise", "cache", "bench"),
+    *("import_", "doctor", "loop", "inspect", "denoise", "cache", "plugin", "bench"),
 )
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
 """A start makes many and drops few. At Python's own pace, searching them is a seventh of it."""
