@@ -21,7 +21,7 @@ _PITCH = re.compile(
     re.IGNORECASE,
 )
 _RANKS = re.compile(
-    r"(?<=\s)(?:[IVX]+(?:-[IVX]+)?|\d+(?:-\d+)? ?(?i:f|fach|rks?|ranks?|rgs?|st|ch)\.?)(?![\w/])"
+    r"(?<=\s)(?:[IVX]+(?:-[IVX]+)?|\d+(?:-\d+)? ?(?i:f|fach|r|rks?|ranks?|rgs?|st|ch)\.?)(?![\w/])"
 )
 _HALF = re.compile(
     r"[\s,(\[/-]+(b|d|t|bass?e?|bajos?|bassi|treble|dis[ck](ant)?|desc?ant|dessus|tiples?|soprani)"

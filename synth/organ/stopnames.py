@@ -30,7 +30,7 @@ _ROUNDED_QUINT = re.compile(r"(?<![\d/])(3|6|12)(?![\d/])")
 """Old builders engrave a 2⅔′ as 3′."""
 _ROMAN_RANKS = re.compile(r"(?<=\s)[IVX]{1,4}(?:-[IVX]{1,4})?(?![\w/.])")
 _COUNTED_RANKS = re.compile(
-    r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b"
+    r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|r|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b"
 )
 _OFF_UNISON: dict[Timbre, Timbre] = {
     "principal": "quint",

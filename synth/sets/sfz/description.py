@@ -9,13 +9,17 @@ from synth.errors import WindchestError
 from synth.organ.model import Control, Division, Enclosure, Organ, Pipe, Stop, Windchest
 from synth.organ.roles import Role, role
 from synth.organ.stopnames import guess_family, guess_feet
+from synth.sets.sfz.excerpt import Excerpt
 from synth.sets.sfz.library import Library
+from synth.sets.sfz.oscillators import Oscillator
 from synth.sets.sfz.pipes import MAX_REGIONS_A_KEY, Layer, Voice, paired, pipe_of, voice_of
 from synth.sets.sfz.stops import Offer
+from synth.sets.sfz.tremulants import Shaking
 
 GAIN_DB = -12.0
 _DIVISIONS: tuple[Role, ...] = ("pedal", "great", "swell", "choir")
 _FIRST_WORD = re.compile(r"(\w+)[\s:–-]+(.*[^\W\d_]{3}.*)")
+_KEYSWITCH = re.compile(r" [A-G][♯♭]?-?\d$")
 
 _Rank = dict[int, tuple[Pipe, ...]]
 
@@ -23,7 +27,9 @@ _Rank = dict[int, tuple[Pipe, ...]]
 class _Ranks:
     def __init__(self, library: Library, auto_loop: bool) -> None:
         self.boxes: dict[int, Enclosure] = {}
-        """By their controllers. Windchest n lies in the nth, and windchest 0 in none."""
+        """By their controllers."""
+        self.shakings: dict[str, Shaking] = {}
+        self.chests = {Windchest(): 0}
         self._library, self._auto_loop = library, auto_loop
 
     def of(self, offer: Offer) -> _Rank:
@@ -31,7 +37,7 @@ class _Ranks:
         voices = [voice_of(region, offer.controllers) for region in offer.regions]
         on_key: dict[int, list[int]] = defaultdict(list)
         for index, voice in enumerate(voices):
-            for key in voice.region.keys:
+            for key in filter(voice.key_gain, voice.region.keys) if voice.gain else ():
                 on_key[key].append(index)
         rank = {}
         pairs: dict[tuple[int, ...], list[tuple[Layer, Layer]]] = {}
@@ -56,10 +62,15 @@ class _Ranks:
     def _pipe(self, attacks: Layer, releases: Layer, key: int) -> Pipe:
         self._library.spend("pipes")
         pipe = pipe_of(attacks, releases, key, self._auto_loop)
-        if box := (attacks or releases)[0].box:
-            self.boxes.setdefault(*box)
-            return replace(pipe, windchest=1 + list(self.boxes).index(box[0]))
-        return pipe
+        voice, chest = (attacks or releases)[0], Windchest()
+        if box := voice.box:
+            name = self.boxes.setdefault(*box).name
+            chest = Windchest(name, (list(self.boxes).index(box[0]),))
+        for shaking in voice.shakings:
+            self.shakings.setdefault(shaking.name, shaking)
+            number = list(self.shakings).index(shaking.name)
+            chest = replace(chest, tremulants=(*chest.tremulants, number))
+        return replace(pipe, windchest=self.chests.setdefault(chest, len(self.chests)))
 
 
 def _recordings(rank: _Rank) -> Hashable:
@@ -94,6 +105,20 @@ def _placed(name: str) -> tuple[Role, str]:
     return role(name) or "great", name[:200]
 
 
+def _in_step(pipes: list[Pipe], stops: list[Stop]) -> tuple[Pipe, ...]:
+    """Oscillators of one stop at one pitch blend into one pipe, so they must not beat."""
+    for on_key in (own for stop in stops for own in stop.pipes.values() if len(own) > 1):
+        by_pitch = defaultdict(list)
+        for index in on_key:
+            excerpt = pipes[index].sound.attacks[0].source
+            if isinstance(excerpt, Excerpt) and isinstance(excerpt.source, Oscillator):
+                by_pitch[excerpt.source.note, pipes[index].original_cents].append(index)
+        for twins in (own for own in by_pitch.values() if len(own) > 1):
+            for index in twins:
+                pipes[index] = replace(pipes[index], twin=twins[0])
+    return tuple(pipes)
+
+
 def describe(
     name: str,
     identity: str,
@@ -123,25 +148,29 @@ def describe(
                 )
                 for key, own in rank.items()
             }
-            stops.append(
-                Stop(len(controls), len(divisions), by_key, guess_feet(title), guess_family(title))
-            )
-            controls.append(Control(title, len(divisions), default=draws and offer.is_drawn))
+            feet = guess_feet(_KEYSWITCH.sub("", title))
+            stops.append(Stop(len(controls), len(divisions), by_key, feet, guess_family(title)))
+            is_drawn = draws and offer.is_drawn
+            controls.append(Control(title, len(divisions), default=is_drawn, aliases=offer.aliases))
             keys |= rank.keys()
         if keys:
             compass = range(min(keys), max(keys) + 1)
             title = place.capitalize() if place != "great" or has_great else "Manual"
             divisions.append(Division(title, compass, compass, is_pedal=place == "pedal"))
-    boxes = tuple(ranks.boxes.values())
+    tremulants = []
+    for title, is_drawn, tremulant in ranks.shakings.values():
+        tremulants.append(replace(tremulant, control=len(controls)))
+        controls.append(Control(title, default=is_drawn, cancel_to=None if is_drawn else False))
     return Organ(
         name=name,
         identity=identity,
         divisions=tuple(divisions),
         controls=tuple(controls),
         stops=tuple(stops),
-        pipes=tuple(pipe for pipe, _ in pipes),
-        windchests=(Windchest(), *(Windchest(box.name, (n,)) for n, box in enumerate(boxes))),
-        enclosures=boxes,
+        pipes=_in_step([pipe for pipe, _ in pipes], stops),
+        windchests=tuple(ranks.chests),
+        tremulants=tuple(tremulants),
+        enclosures=tuple(ranks.boxes.values()),
         gain_db=GAIN_DB,
         warnings=library.warnings(),
         files=tuple(library.files),

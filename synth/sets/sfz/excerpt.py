@@ -1,8 +1,10 @@
 """A sample as a region plays it. What the engine need not do for each note is done here, once."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsp.filters import Filter, filtered
 from synth.audio.derived import DerivedSource
@@ -10,9 +12,33 @@ from synth.audio.limits import RATES_HZ
 from synth.errors import WindchestError
 from synth.organ.sample import Loop, Sample
 
-MAX_FADE_IN_S = 10.0
+MAX_STAGE_S = 10.0
+_DECAY_NEPERS = 9
+"""How far an envelope falls towards its sustain in the time of its decay: 78 dB."""
 SETTLING_S = 0.05
 """Until then, a filter's start may be heard."""
+
+
+class Envelope(NamedTuple):
+    """A note's level until it is steady. Levels are from 0 to 1."""
+
+    start: float = 0.0
+    attack_s: float = 0.0
+    hold_s: float = 0.0
+    decay_s: float = 0.0
+    sustain: float = 1.0
+
+    def levels(self, rate: int) -> NDArray[np.float64]:
+        """One for each frame before the sustain."""
+        attack, hold, decay = (round(min(max(own, 0), MAX_STAGE_S) * rate) for own in self[1:4])
+        rising = np.linspace(self.start, 1, attack, endpoint=False)
+        if self.sustain == 1:
+            return rising
+        left = np.exp(np.linspace(0, -_DECAY_NEPERS, decay, endpoint=False))
+        return np.concatenate([rising, np.ones(hold), self.sustain + (1 - self.sustain) * left])
+
+
+PLAIN = Envelope()
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +52,7 @@ class Excerpt(DerivedSource):
     loop_start: int | None = None
     loop_end: int | None = None
     cue: int | None = None
-    fade_in_s: float = 0.0
+    envelope: Envelope = PLAIN
     filters: tuple[Filter, ...] = ()
     gain: float = 1.0
     cents: float = 0.0
@@ -37,8 +63,8 @@ class Excerpt(DerivedSource):
         audio = sample.audio[: None if self.last is None else self.last + 1]
         if self.offset >= len(audio):
             raise WindchestError(f"{self.name}: offset={self.offset} lies past its end.")
-        fade = round(min(self.fade_in_s, MAX_FADE_IN_S) * sample.rate)
-        lead = max(fade, round(SETTLING_S * sample.rate) if self.filters else 0)
+        levels = self.envelope.levels(sample.rate)
+        lead = max(len(levels), round(SETTLING_S * sample.rate) if self.filters else 0)
         loops, shift = self._loops(sample, len(audio)), -self.offset
         if loops and min(loop.start for loop in loops) < self.offset + lead:
             # Only the way in may differ, so the loop is written out until that is over.
@@ -54,7 +80,8 @@ class Excerpt(DerivedSource):
         else:
             audio = audio[self.offset :]
         audio = filtered(audio, sample.rate, self.filters) * np.float32(self.gain)
-        audio[:fade] *= (np.arange(min(fade, len(audio))) / max(fade, 1))[:, None]
+        audio[: len(levels)] *= levels[: len(audio), None]
+        audio[len(levels) :] *= self.envelope.sustain
         return replace(
             sample,
             audio=audio,

@@ -26,7 +26,8 @@ MAX_ENTRIES = 100_000
 SEARCH_DEPTH = 2
 MAX_WARNINGS = 50
 
-_ABSOLUTE = re.compile(r"\s*([/\\]|[A-Za-z]:)")
+# Players join a path to the file's folder, so some libraries begin theirs with one backslash.
+_ABSOLUTE = re.compile(r"\s*(/|\\[/\\]|[A-Za-z]:)")
 # Libraries often keep `Programs` beside `Samples`. Any other neighbour is not theirs.
 _BESIDE = re.compile(
     r"\.\./([^/]*samples?[^/]*|libs?|audio|wavs?|flacs?|sounds?|data|mappings?|includes?)/(.+)",
@@ -65,6 +66,8 @@ class Library:
         self.files: dict[Path, str] = {}
         """The text of each that was read."""
         self.included: set[Path] = set()
+        self.fragments: set[Path] = set()
+        """Those of them that take their sound or their name from the file that includes them."""
         self.ignored: dict[str, None] = {}
         """Opcodes and headers, in the order met."""
         self._warnings: dict[str, None] = {}
@@ -122,7 +125,8 @@ class Library:
 
     def _source(self, folder: Path, written: str) -> SetSource:
         own = self.root.name
-        joined = posixpath.join(own, *folder.relative_to(self.root).parts, plain_path(written))
+        path = plain_path(written).lstrip("/")
+        joined = posixpath.join(own, *folder.relative_to(self.root).parts, path)
         first, _, relative = posixpath.normpath(joined).partition("/")
         if not _ABSOLUTE.match(written) and "\0" not in written:
             if first == own:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from synth.files.text import decimal
@@ -15,6 +16,9 @@ FAULTY = object()
 _NOTE = re.compile(r"([a-g])([#♯b♭]?)(-?\d)")
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
 _NUMBERED = re.compile(r"(\w*?cc)0*(\d{1,3})", re.ASCII)
+# As in gain_oncc1, gain_cc1 and ampeg_attackcc1; but not locc1 or set_hdcc1.
+_BY_CONTROLLER = re.compile(r"(\w+?)(_oncc|_cc|(?<!lo)(?<!hi)(?<!hd)cc)")
+_CURVE_POINT = re.compile(r"v([0-9]{1,3})")
 
 
 def _number(low: float, high: float, kind: type = float) -> Callable[[str], Any]:
@@ -53,23 +57,38 @@ def _text(text: str) -> str:
 
 
 _FRAME, _MIDI, _SECONDS = _number(-1, 2**32, int), _number(-1, 128, int), _number(0, 100)
+_CURVE = _number(0, 255, int)
 _READERS: dict[str, Callable[[str], Any]] = {
     name: reader
     for names, reader in {
         "sample default_path sw_label group_label master_label global_label label_cc": _text,
         "key lokey hikey fil_keycenter fil2_keycenter sw_last sw_lolast sw_default": _key,
+        "xfin_lokey xfin_hikey xfout_lokey xfout_hikey amp_keycenter": _key,
+        "xfin_lovel xfin_hivel xfout_lovel xfout_hivel": _MIDI,
+        "xfin_locc xfin_hicc xfout_locc xfout_hicc": _MIDI,
+        "xf_keycurve xf_velcurve xf_cccurve": _one_of("gain", "power"),
+        "oscillator": _one_of("on", "off", "auto"),
+        "rt_decay": _number(0, 200),
+        "amp_keytrack": _number(-96, 12),
         "pitch_keycenter": lambda text: None if text.lower() == "sample" else _key(text),
         "transpose note_offset": _number(-127, 127, int),
         "octave_offset": _number(-10, 10, int),
-        "tune cutoff_cc cutoff2_cc": _number(-12_000, 12_000),
+        "tune tune_cc cutoff_cc cutoff2_cc pitchlfo_depth pitchlfo_depth_cc": _number(
+            -12_000, 12_000
+        ),
         "pitch_keytrack fil_keytrack fil2_keytrack": _number(-1200, 1200),
-        "volume group_volume master_volume global_volume gain_cc": _number(-200, 48),
+        "volume group_volume master_volume global_volume gain_cc": _number(-200, 96),
         "amplitude amplitude_cc": _number(-1000, 1000),
-        "pan": _number(-200, 200),
-        "offset end loop_start loop_end": _FRAME,
+        "pan pan_cc ampeg_start ampeg_sustain ampeg_sustain_cc": _number(-200, 200),
+        "amplfo_depth amplfo_depth_cc amplfo_freq amplfo_freq_cc": _number(-100, 100),
+        "pitchlfo_freq pitchlfo_freq_cc": _number(-200, 200),
+        "offset loop_start loop_end": _FRAME,
+        "end offset_cc": _number(-(2**32), 2**32, int),
         "loop_mode": _one_of("no_loop", "one_shot", "loop_continuous", "loop_sustain"),
         "trigger": _one_of("attack", "release", "release_key", "first", "legato"),
-        "ampeg_attack ampeg_release delay loop_crossfade": _SECONDS,
+        "ampeg_delay ampeg_attack ampeg_hold ampeg_decay ampeg_release": _SECONDS,
+        "ampeg_attack_cc ampeg_hold_cc ampeg_decay_cc ampeg_release_cc": _number(-100, 100),
+        "delay loop_crossfade": _SECONDS,
         "lovel hivel locc hicc seq_position loprog lochan": _MIDI,
         "set_cc": _number(0, 127),
         "set_hdcc lorand hirand": _number(0, 2),
@@ -85,20 +104,39 @@ _ALIASES = {
     "pitch": "tune",
     "filtype": "fil_type",
     "volume_cc": "gain_cc",
+    "pitch_cc": "tune_cc",
 }
 # An organ answers to no touch, and its keyswitches are knobs.
 _NEEDLESS = re.compile(
     r"amp_veltrack|amp_velcurve_\d+|ampeg_dynamic|sw_(lokey|hikey|hilast)|seq_length|hiprog|hichan"
-    r"|region_label"
+    r"|region_label|name|oscillator_quality|amp_veltrack_\w+|(note_)?polyphony"
 )
+
+
+def _own_name(name: str) -> str:
+    """The one spelling of an opcode that is used here."""
+    if by_controller := _BY_CONTROLLER.fullmatch(name):
+        name = f"{by_controller[1]}_cc"
+    return _ALIASES.get(name, name)
+
+
+def read_curve_opcode(name: str, text: str) -> Opcodes | None:
+    """The same as `read_opcode`, under `<curve>`. A point's name is its number."""
+    if point := _CURVE_POINT.fullmatch(name):
+        return {str(int(point[1])): _number(-100, 100)(text)}
+    return {name: _CURVE(text)} if name == "curve_index" else None
 
 
 def read_opcode(name: str, text: str) -> Opcodes | None:
     """What it sets; None if it is unknown. Raises `ValueError` with what the value should be."""
     number = ""
     if numbered := _NUMBERED.fullmatch(name):
-        name, number = numbered[1].replace("_oncc", "_cc"), numbered[2]
-    name = _ALIASES.get(name, name)
+        name, number = numbered[1], numbered[2]
+        if name.endswith("_curvecc"):
+            stem = _own_name(name.removesuffix("_curvecc") + "_cc")
+            if stem in _READERS:
+                return {f"curve_{stem}{number}": _CURVE(text)}
+    name = _own_name(name)
     if name not in _READERS or name.endswith("cc") != bool(number):
         return {} if _NEEDLESS.fullmatch(name) else None
     value = _READERS[name](text)
@@ -115,6 +153,8 @@ class Region:
     opcodes: Opcodes
     key_offset: int = 0
     """Added to each key that is played, before the opcodes see it."""
+    file: Path | None = None
+    """Where it is written."""
 
     def get(self, name: str, default: Any = None) -> Any:
         return self.opcodes.get(name, default)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from synth.errors import WindchestError
+from synth.organ.sample import Source
 from synth.sets.sfz.library import Library
-from synth.sets.sfz.opcodes import FAULTY, Opcodes, Region, read_opcode
+from synth.sets.sfz.opcodes import FAULTY, Opcodes, Region, read_curve_opcode, read_opcode
+from synth.sets.sfz.oscillators import WAVES, Wave
 
 MAX_INCLUDE_DEPTH = 16
 MAX_VALUE_LENGTH = 1024
@@ -22,6 +24,9 @@ _WORD = re.compile(
     | (?P<break>\n\s*)""",
     re.VERBOSE | re.IGNORECASE,
 )
+# What one file may set around another that is an instrument by itself: when it plays, and how loud.
+_CHOOSING = re.compile(r"sw_\w+|(lo|hi)(cc\d+|prog|chan)|\w+_label|\w*volume|(amplitude|gain)\w*")
+_CONTROLLER = re.compile(r"(?:locc|amplitude_cc)(\d+)")
 _VARIABLE = re.compile(r"\$[\w-]{1,64}")
 
 
@@ -32,6 +37,7 @@ class Instrument:
     path: Path
     regions: list[Region] = field(default_factory=list)
     control: Opcodes = field(default_factory=dict)
+    curves: list[Opcodes] = field(default_factory=list)
 
 
 def parse(path: Path, library: Library) -> Instrument:
@@ -64,7 +70,7 @@ class _Parser:
         self._file, self._line = path, 0
         self._variables: dict[str, str] = {}
         self._levels: list[Opcodes] = [{} for _ in _LEVELS]
-        self._header = "global"
+        self._header, self._opened_in = "global", path
 
     @property
     def place(self) -> str:
@@ -94,7 +100,15 @@ class _Parser:
         if len(within) > MAX_INCLUDE_DEPTH:
             raise WindchestError(f"includes go more than {MAX_INCLUDE_DEPTH} deep, the limit.")
         self._library.included.add(path)
+        if any(map(self._completes, (name for level in self._levels[:-1] for name in level))):
+            self._library.fragments.add(path)
         self.read(path, within)
+
+    def _completes(self, name: str) -> bool:
+        """Whether regions that inherit this opcode would lose their sound or name without it."""
+        number = _CONTROLLER.fullmatch(name)
+        is_labelled = number and f"label_cc{number[1]}" in self.instrument.control
+        return bool(is_labelled) or not _CHOOSING.fullmatch(name)
 
     def _filled(self, text: str) -> str:
         if "$" in text and len(text) <= MAX_VALUE_LENGTH:
@@ -112,10 +126,10 @@ class _Parser:
         return word[0]
 
     def _set(self, name: str, text: str) -> None:
-        if self._header not in (*_LEVELS, "control"):
+        if self._header not in (*_LEVELS, "control", "curve"):
             return
         try:
-            values = read_opcode(name, text)
+            values = (read_curve_opcode if self._header == "curve" else read_opcode)(name, text)
         except ValueError as wanted:
             self._library.warn(
                 f"{self.place}: {name}={text[:40]} is not {wanted}. Its regions are left out."
@@ -123,6 +137,8 @@ class _Parser:
             values = {name: FAULTY}
         if values is None:
             self._library.ignored[name] = None
+        elif self._header == "curve":
+            self.instrument.curves[-1] |= {k: v for k, v in values.items() if v is not FAULTY}
         elif self._header == "control" or name.startswith(("default_path", "set_", "label_cc")):
             self.instrument.control |= {k: v for k, v in values.items() if v is not FAULTY}
         else:
@@ -132,10 +148,12 @@ class _Parser:
         """A header ends any region, and clears its own level and those below."""
         if self._header == "region":
             self._add_region()
-        self._header = header
+        self._header, self._opened_in = header, self._file
         if header in _LEVELS:
             depth = _LEVELS.index(header)
             self._levels[depth:] = [{} for _ in _LEVELS[depth:]]
+        elif header == "curve":
+            self.instrument.curves.append({})
         elif header not in ("", "control"):
             self._library.ignored[f"<{header}>"] = None
 
@@ -146,10 +164,15 @@ class _Parser:
         # A controller takes about ten times the work.
         library.spend("inherited opcodes", sum(10 if "cc" in name else 1 for name in opcodes))
         sample = opcodes.get("sample", "*silence")
-        if sample.startswith("*"):
+        if sample.startswith("*") and sample.lower() not in WAVES:
             if sample != "*silence":
                 library.ignored[f"sample={sample}"] = None
         elif not any(value is FAULTY for value in opcodes.values()):
-            source = library.source(self.instrument.path, control.get("default_path", "") + sample)
+            source: Source = Wave(sample.lower())
+            if sample.startswith("*"):
+                opcodes["oscillator"] = "on"
+            else:
+                written = control.get("default_path", "") + sample
+                source = library.source(self.instrument.path, written)
             offset = control.get("note_offset", 0) + 12 * control.get("octave_offset", 0)
-            self.instrument.regions.append(Region(source, opcodes, offset))
+            self.instrument.regions.append(Region(source, opcodes, offset, self._opened_in))

@@ -23,6 +23,12 @@ class Offer(NamedTuple):
     controllers: Controllers
     is_whole_file: bool
     is_drawn: bool
+    aliases: tuple[str, ...] = ()
+
+
+def finds_samples(regions: list[Region]) -> bool:
+    """Tell from a few of them, spread over the list, whether any of their samples is there."""
+    return any(region.source.stored_bytes() for region in regions[:: len(regions) // 16 + 1])
 
 
 def _switch(region: Region) -> _Switch:
@@ -31,7 +37,7 @@ def _switch(region: Region) -> _Switch:
 
 
 def offers_of(instrument: Instrument, library: Library) -> Iterator[Offer]:
-    controllers = Controllers(instrument.control)
+    controllers = Controllers(instrument)
     groups: dict[tuple[_Switch, tuple[Condition, ...]], list[Region]] = defaultdict(list)
     for region in instrument.regions:
         conditions = controllers.conditions(region)
@@ -54,7 +60,13 @@ def offers_of(instrument: Instrument, library: Library) -> Iterator[Offer]:
         is_drawn &= all(low <= controllers.at_rest(n) <= high for n, low, high in conditions)
         name = _name(title, regions[0], [(n, controllers.label(n)) for n, _, _ in conditions])
         is_whole_file = switch == _UNSWITCHED and not conditions
-        yield Offer(name, regions, controllers, is_whole_file, is_drawn and switch[1:] == (0, 1))
+        is_drawn &= switch[1:] == (0, 1)
+        # Stored registrations may know a stop by the name of the fragment that holds it.
+        files = {region.file for region in regions}
+        stems = [readable_name(file.stem) for file in files & library.fragments if file]
+        yield Offer(
+            name, regions, controllers, is_whole_file, is_drawn, (*stems,) * (len(files) == 1)
+        )
 
 
 def _name(title: str, region: Region, controllers: list[tuple[int, str]]) -> str:

@@ -124,6 +124,7 @@ def test_drawbars_are_stops_and_what_no_keyswitch_governs_joins_each(tmp_path):
     organ = read_organ(write_sfz(tmp_path, text))
     assert [control.name for control in organ.controls] == ["test 8'", "test C1"]
     assert [len(stop.pipes[60]) for stop in organ.stops] == [2, 2]
+    assert [stop.feet for stop in organ.stops] == ["8′", ""]
 
 
 def test_a_folder_passes_over_bad_files_and_fragments_and_looks_in_subfolders(tmp_path):
@@ -217,3 +218,35 @@ def test_a_damaged_file_plays_or_gets_a_message(tmp_path):
         except WindchestError as error:
             assert str(tmp_path) in str(error)
     assert played > 20
+
+
+def test_fragments_are_no_stops_and_a_drawn_drawbar_keeps_its_label(tmp_path):
+    write_sfz(tmp_path, "<region> sample=a.wav key=60", "montre8.sfz", a=400)
+    write_sfz(tmp_path, "<region> sample=b.wav key=60", "flute.sfz", b=500)
+    text = """<control> label_cc100=Montre label_cc101=Flûte set_hdcc101=1 label_cc7=Volume
+    <global> amplitude_cc7=100
+    <master> amplitude_cc100=100 #include "montre8.sfz"
+    <master> amplitude_cc101=100 #include "flute.sfz"
+    """
+    write_sfz(tmp_path, text, "organ.sfz")
+    organ = read_organ(tmp_path)
+    assert [control.name for control in organ.controls] == ["Montre", "Flûte"]
+    assert drawn(organ) == ["Flûte"] and Stoplist(organ).find("montre8") == [0]
+
+
+def test_a_mapping_whose_samples_are_absent_is_left_out_and_named(tmp_path):
+    write_sfz(tmp_path, "<region> sample=a.flac key=60", "Organ-FLAC.sfz")
+    write_sfz(tmp_path, "<region> sample=\\a.wav key=60", "Organ.sfz", a=400)
+    organ = read_organ(tmp_path)
+    assert drawn(organ) == ["Organ"] and organ.warnings[0].endswith("not there: Organ-FLAC")
+
+
+def test_a_vibrato_or_a_tremolo_is_a_tremulant(tmp_path):
+    text = """<region> sample=a.wav key=60 pitchlfo_freq=5 pitchlfo_depthcc1=40
+    <region> sample=a.wav key=61 amplfo_freq=2 amplfo_freq_oncc25=4 set_cc25=127 amplfo_depth=1"""
+    organ = read_organ(write_sfz(tmp_path, text))
+    vibrato, tremolo = organ.tremulants
+    assert (vibrato.rate_hz, vibrato.depth, vibrato.depth_cents) == (5, 0, 20)
+    assert (tremolo.rate_hz, tremolo.depth) == (6, pytest.approx(0.115, abs=0.001))
+    assert [organ.windchests[pipe.windchest].tremulants for pipe in organ.pipes] == [(0,), (1,)]
+    assert [control.default for control in organ.controls[1:]] == [False, True]

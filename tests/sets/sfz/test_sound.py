@@ -192,3 +192,58 @@ def test_keyswitches_and_controllers_are_stops_that_combine(tmp_path):
 def test_a_pedal_stop_alone_plays_from_the_first_channel(tmp_path):
     path = write_sfz(tmp_path, "<region> sample=a.wav", "Loud Pedal.sfz", a=400)
     assert level_db(play(raw_organ(path), 0.6, on()), 400) == near(0)
+
+
+@pytest.mark.parametrize(
+    ("opcodes", "key", "gain_db"),
+    [
+        ("xfin_lokey=56 xfin_hikey=c4", 58, -3.01),
+        ("xfout_lokey=60 xfout_hikey=64 xf_keycurve=gain", 62, -6.02),
+        ("xfin_lovel=90 xfin_hivel=110", 60, -3.01),
+        ("set_cc20=60 xfout_locc20=40 xfout_hicc20=80", 60, -3.01),
+        ("amp_keytrack=-1.5 amp_keycenter=58", 62, -6),
+        ("ampeg_hold=0.05 ampeg_decay=0.2 ampeg_sustain=50", 60, -6.02),
+        ("set_cc20=127 ampeg_sustain_oncc20=-75", 60, -12.04),
+        ("set_cc20=64 tune_oncc20=100 tune_curvecc20=1 end=-500", 60, 0),
+        ("amplitude_oncc7=100 amplitude_curvecc7=9 <curve> curve_index=9 v100=.1", 60, -20),
+    ],
+)
+def test_fades_envelopes_and_curves(tmp_path, opcodes, key, gain_db):
+    heard = play(organ_of(tmp_path, f"<region> sample=a.wav {opcodes}"), 0.6, on(key))
+    assert level_db(heard, 400 * 2 ** ((key - 60) / 12)) == near(gain_db)
+
+
+def test_an_oscillator_holds_its_keys_pitch_and_folds_nothing_back(tmp_path):
+    write_wav(tmp_path / "saw.wav", 0.25 * np.linspace(-1, 1, 2048, endpoint=False), 44100)
+    text = """<global> oscillator=on ampeg_attack=0.02
+    <region> sample=saw.wav key=93 transpose=12 tune=7 <region> sample=*sine key=36 amplitude=25"""
+    organ = raw_organ(write_sfz(tmp_path, text))
+    low = play(organ, 1, on(36))
+    assert cents(peak_hz(between(low, 0.2, 1)), 65.406) == pytest.approx(0, abs=0.2)
+    assert level_db(low, 65.406, 0.2, 1) == near(0)
+    organ.reset()
+    high, hz = between(play(organ, 0.6, on(93)), 0.1, 0.6), 3520 * 2 ** (7 / 1200)
+    assert cents(peak_hz(high), hz) == pytest.approx(0, abs=0.1)
+    power = np.abs(np.fft.rfft(high[:, 0] * np.blackman(len(high)))) ** 2
+    partial = np.fft.rfftfreq(len(high), 1 / RATE) / hz
+    assert power[np.abs(partial - np.round(partial)) > 0.02].sum() < 1e-6 * power.sum()
+
+
+def test_oscillators_that_fade_into_each_other_do_not_beat(tmp_path):
+    text = "<global> key=93 amplitude=10 <region> sample=*sine <region> sample=*triangle"
+    heard = play(Synth(write_sfz(tmp_path, text)), 4, on(93))
+    levels = [rms_db(between(heard, start_s, start_s + 0.25)) for start_s in (0.5, 1.3, 2.2, 3.7)]
+    assert max(levels) - min(levels) < 0.02
+
+
+def test_a_release_weakens_with_the_time_held(tmp_path):
+    dying = np.exp(-3 * np.arange(3 * RATE) / RATE)
+    write_wav(tmp_path / "string.wav", 0.25 * dying * np.sin(np.arange(3 * RATE) / 20))
+    write_pipe(tmp_path / "jack.wav", 1000)
+    text = "<region> sample=string.wav key=60 <region> sample=jack.wav key=60 trigger=release"
+    organ = raw_organ(write_sfz(tmp_path, text + " rt_decay=10"))
+    for held_s in (0.1, 0.5, 1.1, 2):
+        organ.reset()
+        heard = play(organ, held_s + 0.4, on(60), (held_s, off(60)))
+        level = level_db(heard, 1000, held_s + 0.1, held_s + 0.4)
+        assert level == pytest.approx(-10 * held_s, abs=2.1)
