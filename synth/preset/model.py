@@ -20,6 +20,7 @@ from synth.preset.parameters import Parameter
 from synth.preset.values import Name, PresetError, Where, number_in
 
 LEVEL_DB, CENTS = (-60, 20), (-100, 100)
+BRIGHTNESS_DB = -12, 12
 Names = Annotated[tuple[Name, ...], '["Principal 8\'", "Octave 4\'"]']
 Level = float | Literal["off"]
 """In the mixer, in dB."""
@@ -65,7 +66,7 @@ class Tone:
 
     level_db: Annotated[float, number_in(*LEVEL_DB)] = 0.0
     cents: Annotated[float, number_in(*CENTS)] = 0.0
-    brightness_db: Annotated[float, number_in(-12, 12)] = 0.0
+    brightness_db: Annotated[float, number_in(*BRIGHTNESS_DB)] = 0.0
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from synth.memory.levels import Level
 from synth.memory.organ_memory import OrganMemory
 from synth.preset.file import write_preset
 from synth.preset.model import Preset, Tone, Voicing
+from tests.console.organs import two_manuals
 from tests.making import OrganFile, numbered, write_package, write_pipe
 from tests.sessions import do, start
 
@@ -106,6 +107,36 @@ def test_divisionals_with_and_without_banks(organ, sections, level):
     assert memory_of(organ).levels[1] == Level(
         f"GrandOrgue bank {level}", False, {"Swell 3": ("Oboe",)}
     )
+
+
+def test_since_3_16_a_file_has_no_section_for_what_has_no_midi(organ):
+    oboe, none = (numbered("Stop", [number], "NumberOfStops") for number in (1, -1))
+    sections = {"Setter002Divisional002": oboe, "Setter002Divisional102": none, "Stop001": REPEATED}
+    assert "edition" not in run(organ, Organ={"GrandOrgueVersion": "v3.16.0-1"}, **sections)
+    assert {own.name: own.pistons for own in memory_of(organ).levels.used.values()} == {
+        "GrandOrgue bank A": {"Swell 3": ("Oboe",)},
+        "GrandOrgue bank K": {"Swell 3": ()},
+    }
+    assert "edition" in run(organ, Organ={"GrandOrgueVersion": "v3.9.5-1"}, **sections)
+
+
+def test_the_nearest_tone_balance_becomes_brightness(organ):
+    run(organ, Stop002={"UserGain": -1})
+    flute = {"UserGain": -1, "ToneBalance": -50, "Pipe001ToneBalance": -25, "Pipe002ToneBalance": 0}
+    assert "check it by ear" in run(organ, Organ={"ToneBalance": 10}, Stop002=flute)
+    voicing = memory_of(organ).content.settings["voicing"]
+    assert voicing["Flute"] == Voicing(-1, 0, -6, keys={60: Tone(0, 0, 3)})
+    assert voicing["Oboe"] == Voicing(0, 0, 1.2)
+
+
+def test_ignored_pitch_and_a_boxs_level_are_named_only_if_they_were_changed(tmp_path):
+    organ = two_manuals(tmp_path, ChurchName="Växjö", Gain=-4).write(tmp_path)
+    said = run(organ, Organ={"IgnorePitch": "N"}, Enclosure001={"AmpMinimumLevel": 20})
+    assert "Left out" not in said
+    stop = {"Pipe001IgnorePitch": "Y", "AudioGroup": "Rear"}
+    said = run(organ, Stop001=stop, Enclosure001={"AmpMinimumLevel": 5})
+    for remark in ("samples' pitch", '"Box" when it is closed, 5%', "Loudspeakers"):
+        assert remark in said
 
 
 def test_the_sets_own_pistons_come_only_if_they_were_changed(organ):

@@ -16,6 +16,7 @@ from synth.control.commands import COMMANDS, Caller, NotTrustedError
 from synth.control.commands.music import open_one
 from synth.control.commands.organs import pasted_path
 from synth.control.commands.service_music import take_upload
+from synth.control.importing import import_file
 from synth.control.recordings import find_recording
 from synth.errors import WindchestError
 from synth.hosts.device import commands  # noqa: F401
@@ -27,6 +28,7 @@ from synth.hosts.web.network_routes import network_routes
 from synth.hosts.web.servers import Servers
 
 MAX_UPLOAD_BYTES = 4 << 20
+MAX_IMPORT_BYTES = 16 << 20
 TOO_LARGE = "That file is over 4 MB, which is too large for a MIDI file. Choose a .mid file."
 RECORDING_TYPES = {
     ".wav": "audio/wav",
@@ -138,6 +140,18 @@ def application(hub: Hub, servers: Servers) -> Starlette:
         await hub.refresh()
         return _json("{}")
 
+    async def import_(request: Request) -> Response:
+        await hub.organ_loaded()
+        data, name = await _body(request, MAX_IMPORT_BYTES), request.query_params.get("name", "")
+        answer = {}
+
+        def job() -> None:
+            answer["report"] = import_file(caller(request).session, data, name[:200])
+
+        await hub.outcome_of(lambda: hub.live.submit(job))
+        await hub.refresh()
+        return _json(encode(answer))
+
     def listing(make: Callable[[], Any]) -> Callable[[Request], Response]:
         return lambda request: _json(encode(make()))  # Starlette gives it a thread.
 
@@ -154,6 +168,7 @@ def application(hub: Hub, servers: Servers) -> Starlette:
         Route("/api/cues", cue_file),
         Route("/api/folder", folder, methods=["POST"]),
         Route("/api/upload", upload, methods=["POST"]),
+        Route("/api/import", import_, methods=["POST"]),
         *network_routes(hub, servers, trusted_fields),
         WebSocketRoute("/api/socket", hub.attend),
         *(Route(f"/api/{name}", command, methods=["POST"]) for name in web_commands),

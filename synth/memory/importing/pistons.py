@@ -1,8 +1,9 @@
-"""Banks become memory levels, and the sequencer a service list."""
+"""Banks become memory levels, and the sequencer or a piece's combinations a service list."""
 
 import itertools
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from string import ascii_uppercase
 
 from synth.console.registration import GENERAL, Registration
@@ -17,6 +18,7 @@ from synth.organ.names import fold
 from synth.preset.model import Names
 from synth.preset.values import MAX_ITEMS
 from synth.sets.grandorgue.saved.combinations import Combination, Combinations, Place
+from synth.sets.grandorgue.saved.piece import Piece
 
 PARTIAL = "Left alone there, but retired here:"
 NO_COUPLER = "A coupler of GrandOrgue's panels that Windchest cannot add, in"
@@ -77,6 +79,11 @@ class _Translator:
                 self.remarks[remark].append(where)
         return self.registration.names_in(dict(choice.items()))
 
+    def tell(self, report: Report) -> None:
+        for remark, places in self.remarks.items():
+            lines = report.altered if remark.startswith(PARTIAL) else report.left
+            lines.append(f"{remark} {some(places)}")
+
     def pistons_of(self, named: Mapping[str, Combination], where: str) -> dict[str, Names]:
         return {
             name: self.stops_of(own, self.registration.piston_for(name), f"{name} of {where}")
@@ -88,6 +95,10 @@ def _unused(name: str, taken: Iterable[str]) -> str:
     folded = set(map(fold, taken))
     names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
     return next(own for own in names if fold(own) not in folded)
+
+
+def _unnumbered(name: str) -> str:
+    return re.sub(r" \(\d+\)$", "", name)
 
 
 def _bring_levels(
@@ -109,14 +120,34 @@ def _bring_levels(
             report.left.append(f"{what} of {source}: no memory level is free")
 
 
-def _bring_steps(steps: tuple[Step, ...], memory: OrganMemory, report: Report) -> None:
-    what, stops = f"{counted(len(steps), 'step')} of the sequencer", [s.stops for s in steps]
-    if alike := [own for own in memory.services if [step.stops for step in own.steps] == stops]:
-        report.there.append(f'Service list "{alike[0].name}": {what}')
-    else:
-        name = _unused("GrandOrgue sequencer", (own.name for own in memory.services))
-        memory.replace_service(None, Service(name, steps))
-        report.brought.append(f'Service list "{name}": {what}')
+def _bring_list(
+    service: Service, known: Sequence[Service], memory: OrganMemory, report: Report
+) -> None:
+    """It is there already if one of the `known` lists has the same stops."""
+    for first in range(0, len(service.steps), MAX_ITEMS):
+        steps = service.steps[first : first + MAX_ITEMS]
+        what, stops = counted(len(steps), "step"), [step.stops for step in steps]
+        if alike := [own for own in known if [step.stops for step in own.steps] == stops]:
+            report.there.append(f'Service list "{alike[0].name}": {what}')
+        elif len(memory.services) >= MAX_ITEMS:
+            report.left.append(f'"{service.name}": the organ has no room for another list')
+        else:
+            name = _unused(service.name, (own.name for own in memory.services))
+            memory.replace_service(None, Service(name, steps))
+            report.brought.append(f'Service list "{name}": {what}')
+
+
+def bring_piece(piece: Piece, stoplist: Stoplist, memory: OrganMemory, report: Report) -> None:
+    translator = _Translator(stoplist)
+    for name, combinations in piece.lists.items():
+        steps = tuple(
+            Step(label, translator.stops_of(own, GENERAL, f"step {number} of {name}"))
+            for number, (label, own) in enumerate(combinations, 1)
+        )
+        # Two pieces may well share a registration, and each wants its list.
+        namesakes = [own for own in memory.services if name in (own.name, _unnumbered(own.name))]
+        _bring_list(Service(name, steps), namesakes, memory, report)
+    translator.tell(report)
 
 
 def bring_combinations(
@@ -133,8 +164,5 @@ def bring_combinations(
         Step(f"{number:03}", translator.stops_of(own, GENERAL, f"step {number:03}"))
         for number, own in combinations.sequencer.items()
     )
-    for first in range(0, len(steps), MAX_ITEMS):
-        _bring_steps(steps[first : first + MAX_ITEMS], memory, report)
-    for remark, places in translator.remarks.items():
-        lines = report.altered if remark.startswith(PARTIAL) else report.left
-        lines.append(f"{remark} {some(places)}")
+    _bring_list(Service("GrandOrgue sequencer", steps), memory.services, memory, report)
+    translator.tell(report)

@@ -2,19 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import astuple, replace
 from statistics import median
 
 from synth.console.stoplist import Stoplist
 from synth.console.voicing import by_knob, keys_with_pipes, revoiced
 from synth.memory.importing.report import Report, counted, some
 from synth.memory.organ_memory import OrganMemory
-from synth.preset.model import CENTS, LEVEL_DB, Tone, Voicing
+from synth.preset.model import BRIGHTNESS_DB, CENTS, LEVEL_DB, Tone, Voicing
 from synth.sets.grandorgue.saved import Saved
 from synth.sets.grandorgue.saved.voicing import Change
 
 SLIGHT = 0.05
 """In dB or cents. The file's numbers are rounded."""
+DB_PER_BALANCE = BRIGHTNESS_DB[1] / 100
+"""GrandOrgue moves a filter's corner, and Windchest a shelf, so only the ranges are matched."""
 _NONE = Change()
 
 
@@ -23,17 +25,26 @@ def _median(changes: Iterable[Change]) -> Change:
 
 
 def _differs(change: Change, other: Change = _NONE) -> bool:
-    return max(abs(change.level_db - other.level_db), abs(change.cents - other.cents)) > SLIGHT
+    gaps = change.level_db - other.level_db, change.cents - other.cents
+    return max(map(abs, gaps)) > SLIGHT or change.balance != other.balance
 
 
 def _rise(change: Change, base: Change = _NONE) -> Tone:
     level_db, cents = change.level_db - base.level_db, change.cents - base.cents
-    return Tone(round(level_db, 1) + 0.0, round(cents, 1) + 0.0)
+    brightness_db = (change.balance - base.balance) * DB_PER_BALANCE
+    return Tone(*(round(own, 1) + 0.0 for own in (level_db, cents, brightness_db)))
 
 
 def _possible(tone: Tone) -> Tone:
-    level_db = min(max(tone.level_db, LEVEL_DB[0]), LEVEL_DB[1])
-    return Tone(float(level_db), float(min(max(tone.cents, CENTS[0]), CENTS[1])))
+    ranges = zip(astuple(tone), (LEVEL_DB, CENTS, BRIGHTNESS_DB), strict=True)
+    return Tone(*(float(min(max(own, low), high)) for own, (low, high) in ranges))
+
+
+def _is_earlier_import(own: Voicing, voicing: Voicing) -> bool:
+    """Earlier releases brought no brightness, and the first of them no keys."""
+    keys = {key: replace(tone, brightness_db=0.0) for key, tone in voicing.keys.items()}
+    keys = {key: tone for key, tone in keys.items() if tone != Tone()}
+    return own in (replace(voicing, brightness_db=0.0, keys=some_keys) for some_keys in ({}, keys))
 
 
 def _pipes_by_key(stoplist: Stoplist, knob: int) -> dict[int, list[int]]:
@@ -68,6 +79,8 @@ def _voicings(saved: Saved, stoplist: Stoplist, report: Report) -> dict[int, Voi
             "The ranks or microphone positions of one key are voiced together, so they have "
             f"their median. They differed in {some(uneven, 200)}"
         )
+    if any(change.balance for change in saved.pipes.values()):
+        report.altered.append("Tone balance became brightness, by another filter: check it by ear")
     if limited:
         report.altered.append(f"Voicing beyond Windchest's range is limited: {some(limited)}")
     if unused:
@@ -81,10 +94,11 @@ def bring_voicing(saved: Saved, stoplist: Stoplist, memory: OrganMemory, report:
     for knob, voicing in _voicings(saved, stoplist, report).items():
         label, own = stoplist.labels[knob], theirs.get(knob)
         shown = f"Voicing of {label}, {voicing.level_db:+g} dB and {voicing.cents:+g} cents"
+        shown += f", brightness {voicing.brightness_db:+g} dB" if voicing.brightness_db else ""
         shown += f", and of {counted(len(voicing.keys), 'key')}" if voicing.keys else ""
         if own == voicing:
             report.there.append(shown)
-        elif own in (None, replace(voicing, keys={})):  # Earlier releases brought no keys.
+        elif own is None or _is_earlier_import(own, voicing):
             settings, tones = (
                 memory.content.settings,
                 [(None, voicing.whole), *voicing.keys.items()],

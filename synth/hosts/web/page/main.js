@@ -17,6 +17,7 @@ import { buildOrgans } from "./drawer/organs.js";
 import { buildPresets } from "./drawer/presets.js";
 import { buildRecordings } from "./drawer/recordings.js";
 import { buildResources } from "./drawer/resources.js";
+import { buildImporting } from "./drawer/importing.js";
 import { buildServices } from "./drawer/services.js";
 import { buildSettings } from "./drawer/settings.js";
 import { buildTablet } from "./drawer/tablet.js";
@@ -63,6 +64,7 @@ connect((organ) => {
   buildLearning();
   buildLevels();
   buildServices();
+  buildImporting();
   buildConsole(organ);
   buildOneKeyboard(organ);
   buildLearned();

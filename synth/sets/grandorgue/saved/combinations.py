@@ -1,7 +1,7 @@
 """The generals, divisionals and sequencer of a `.cmb` file."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from synth.sets.grandorgue.saved.file import SavedFile
 
 GENERALS_IN_A_BANK, DIVISIONALS_IN_A_BANK = 50, 10
 _FIRST_UNBANKED_DIVISIONAL = 100
+_BANKS_SINCE = 3, 9
 _COUNTS = {
     "Stop": "NumberOfStops",
     "Coupler": "NumberOfCouplers",
@@ -50,7 +51,7 @@ class Combinations(NamedTuple):
     """By the number that GrandOrgue shows."""
 
 
-class _Reader:
+class CombinationReader:
     def __init__(self, organ: Organ) -> None:
         self._organ = organ
         self.divisions = {
@@ -83,7 +84,12 @@ class _Reader:
 
     def read(self, section: Section, owner: int | None = None) -> Combination | None:
         """A divisional has the number of its manual as `owner`. None if it was never set."""
-        found, entries = Combination(), list(self._entries(section, owner))
+        entries = list(self._entries(section, owner))
+        return self.of(entries) if entries else None
+
+    def of(self, entries: Iterable[tuple[str, int | None, int]]) -> Combination:
+        """Make a combination of entries such as `_entries` gives."""
+        found = Combination()
         for kind, manual, position in entries:
             within = "" if manual is None else f"manual{manual:03}/"
             part = self._organ.sections.get(f"{within}{kind}{abs(position):03}")
@@ -96,7 +102,7 @@ class _Reader:
                     found.couplers.append(coupler)
                 else:
                     found.strays += 1
-        return found if entries else None
+        return found
 
 
 def _own_pistons(
@@ -115,13 +121,13 @@ def _own_pistons(
 
 
 def read_combinations(file: SavedFile, definition: Definition, organ: Organ) -> Combinations:
-    reader = _Reader(organ)
+    reader = CombinationReader(organ)
     banks: dict[int, dict[Place, Combination]] = defaultdict(dict)
     for (number,), section in file.numbered(r"SetterGeneral(\d{3,4})"):
         if number and (found := reader.read(section)):
             bank, place = divmod(number - 1, GENERALS_IN_A_BANK)
             banks[bank][Place(None, place + 1)] = found
-    has_banks = bool(file.named(r"Setter\d{3}DivisionalBank"))
+    has_banks = file.version >= _BANKS_SINCE or bool(file.named(r"Setter\d{3}DivisionalBank"))
     for (manual, number), section in file.numbered(r"Setter(\d{3})Divisional(\d{3})"):
         if manual in reader.divisions and (found := reader.read(section, manual)):
             counted = number if has_banks else number % _FIRST_UNBANKED_DIVISIONAL

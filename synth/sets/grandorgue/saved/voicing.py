@@ -15,6 +15,8 @@ class Change(NamedTuple):
     level_db: float = 0.0
     cents: float = 0.0
     delay_ms: float = 0.0
+    balance: float = 0.0
+    """Of bass against treble, from -100, the darkest, to 100."""
 
 
 def _number(saved: Section, key: str, default: float) -> float:
@@ -46,6 +48,7 @@ def _change(saved: Section | None, defined: Section | None, pipe: str, tuning_ke
         20 * log10(after / before) + rise("UserGain", "Gain"),
         _number(saved, pipe + tuning_key, rise("Tuning", "PitchTuning")),
         rise("Delay", "TrackerDelay"),
+        _number(saved, pipe + "ToneBalance", 0),
     )
 
 
@@ -56,18 +59,20 @@ def organ_change(file: SavedFile, definition: Definition, tuning_key: str) -> Ch
 def pipe_changes(
     file: SavedFile, definition: Definition, organ: Organ, tuning_key: str
 ) -> dict[int, Change]:
-    """Those of each pipe's windchest, its rank and itself, added up."""
+    """Those of each pipe's windchest, its rank and itself, added up. The nearest balance wins."""
 
     def change_in(name: str, pipe: str = "") -> Change:
         return _change(file.find(name), definition.find(name), pipe, tuning_key)
 
-    changes = {}
+    changes, usual_balance = {}, change_in("Organ").balance
     for name, rank in organ.sections.items():
         if rank.pipes and name[:-3] in ("rank", "stop") and (defined := definition.find(name)):
             chest = defined.integer("WindchestGroup", 1, 999, 1)
             above = change_in(f"WindchestGroup{chest:03}"), change_in(name)
             for position, pipe in enumerate(rank.pipes, 1):
                 if pipe is not None:
-                    levels = zip(*above, change_in(name, f"Pipe{position:03}"), strict=True)
-                    changes[pipe] = Change(*map(sum, levels))
+                    levels = *above, change_in(name, f"Pipe{position:03}")
+                    balance = next((c.balance for c in levels[::-1] if c.balance), usual_balance)
+                    total = Change(*map(sum, zip(*levels, strict=True)))
+                    changes[pipe] = total._replace(balance=balance)
     return changes
