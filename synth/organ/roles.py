@@ -31,6 +31,7 @@ _BY_WORD = {word: kind for kind, words in _WORDS.items() for word in words.split
 _BY_ABBREVIATION = {word: kind for kind, short in _ABBREVIATIONS.items() for word in short.split()}
 _MANUAL_NUMBER = re.compile(r"(?:manuale?|manuaal|man|clavier|klavier)?(iv|i{1,3}|v|[1-5])")
 _OTHER_DIVISION = re.compile(r"solo|echo|antiphonal|manuale?|manuaal|\w+(werk|verk|verket)")
+_LENGTH = re.compile(r"\d[\W_]*feet", re.IGNORECASE)
 _ROMAN = ("i", "ii", "iii", "iv", "v")
 
 
@@ -43,7 +44,7 @@ def words(name: str) -> list[str]:
 
 def role(name: str) -> Role | None:
     """What the name of a division or a track says that it is."""
-    parts = words(name)
+    parts = words(_LENGTH.sub(" ", name[:200]))
     for word, following in zip(parts, [*parts[1:], ""], strict=False):
         if found := _BY_WORD.get(word + following) or _BY_WORD.get(word):
             return found
@@ -103,7 +104,8 @@ def find_division(organ: Organ, name: str) -> int:
     for same, given in ((str, name), (fold, name), (fold, ungarbled(name, organ.code_page))):
         if matches := [i for i, own in enumerate(names) if same(own) == same(given)]:
             return matches[0]
-    wanted = role(name)
+    # Stored files may name the one manual that a folder of samples had without its divisions.
+    wanted = "great" if fold(name) == "manual" else role(name)
     found = division_for(organ, wanted) if wanted else numbered_manual(organ, name)
     if found is None:
         raise WindchestError(

@@ -29,8 +29,10 @@ _WHOLE_FEET = re.compile(r"(?<![\d/])(64|32|16|8|4|2|1)(?![\d/])")
 _ROUNDED_QUINT = re.compile(r"(?<![\d/])(3|6|12)(?![\d/])")
 """Old builders engrave a 2⅔′ as 3′."""
 _ROMAN_RANKS = re.compile(r"(?<=\s)[IVX]{1,4}(?:-[IVX]{1,4})?(?![\w/.])")
+_SHORT_RANKS = re.compile(r"(?<!\d)(?:([1-9])-)?([2-9])r\b")
+"""Only of a mixture: another stop's R may be for Récit or for rear."""
 _COUNTED_RANKS = re.compile(
-    r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|r|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b"
+    r"(?<!\d)(?:([1-9])-)?([2-9]|10) ?(?:f|fach|rks?|ranks?|rgs?|st|sterk|ch|x|file|h)\b"
 )
 _OFF_UNISON: dict[Timbre, Timbre] = {
     "principal": "quint",
@@ -74,7 +76,7 @@ def guess_feet(name: str, harmonic: float | None = None) -> str:
     is_mixture = family == "mixture"
     if is_mixture and (roman := _ROMAN_RANKS.search(name)):
         return roman[0]
-    if counted := _COUNTED_RANKS.search(plain):
+    if counted := _COUNTED_RANKS.search(plain) or (is_mixture and _SHORT_RANKS.search(plain)):
         return "-".join(_ROMAN[int(count)] for count in counted.groups() if count)
     if fraction := _FRACTION.search(plain):
         return _engraved(fraction[1] or "", fraction[2])

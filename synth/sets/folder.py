@@ -11,6 +11,7 @@ from synth.audio.reading import FileSource, unreadable
 from synth.errors import WindchestError
 from synth.files.text import decode_text
 from synth.organ.model import Attack, Control, Division, Organ, Pipe, Release, Sound, Stop
+from synth.organ.names import fold
 from synth.organ.roles import names_a_division, role
 from synth.organ.stopnames import guess_family, guess_feet, names_a_noise
 
@@ -52,6 +53,7 @@ def read_folder(path: Path, auto_loop: bool = False) -> Organ:
         rank = list(whole_rank(sounds))
         parts = [readable_name(part) for part in folder.relative_to(root).parts] or [_title(root)]
         place, name = _placed(parts) if folder != root else (MANUAL, parts[0])
+        place = next((own for own in divisions if fold(own) == fold(place)), place)
         division, whole_name = divisions.setdefault(place, len(divisions)), " ".join(parts)
         by_key = {pipe.key: (index,) for index, pipe in enumerate(rank, len(pipes))}
         is_noise = names_a_noise(name) and folder != root and len(folders) > 1
@@ -86,7 +88,7 @@ def _placed(folders: list[str]) -> tuple[str, str]:
         if names_a_division(name):
             return name, " ".join(folders[:depth] + folders[depth + 1 :])
     name = " ".join(folders)
-    return "Pedal" if role(name) == "pedal" else MANUAL, name
+    return "Pedal" if role(name) == "pedal" and not names_a_noise(name) else MANUAL, name
 
 
 def _title(root: Path) -> str:

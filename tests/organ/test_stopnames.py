@@ -9,6 +9,7 @@ from synth.organ.stopnames import guess_family, guess_feet
         ("Open Diapason 8ft", "8′", "principal"),
         ("Stopped Diapason 8", "8′", "flute"),
         ("Plein jeu 4R", "IV", "mixture"),
+        ("Bourdon 8R", "8′", "flute"),
         ("Fifteenth 2'", "2′", "principal"),
         ("Quintadena 16", "16′", "flute"),
         ("Nasard 2⅔", "2⅔′", "mutation"),

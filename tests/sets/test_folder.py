@@ -49,15 +49,15 @@ def test_the_folder_and_each_subfolder_are_stops(tmp_path):
 
 
 def test_subfolders_that_name_divisions_hold_their_stops(tmp_path):
-    paths = "Brustwerk/Regal 8", "Flutes/Wald 2", "Pedal/Subbass 16", "Pedal Reed", "Wet/II/Oboe 8"
+    paths = "Brustwerk/Regal 8", "Flutes/2 feet", "Pedal/Subbass 16", "pedal Reed", "Wet/II/Oboe 8"
     touch(tmp_path, *(f"{path}/60.wav" for path in paths))
     stoplist = Stoplist(read_organ(tmp_path))
     divisions = stoplist.organ.divisions
     assert [(divisions[k.division].name, k.name) for k in stoplist.knobs if k.kind == "stop"] == [
         ("Brustwerk", "Regal 8"),
-        ("Manual", "Flutes Wald 2"),
+        ("Manual", "Flutes 2 feet"),
         ("Pedal", "Subbass 16"),
-        ("Pedal", "Pedal Reed"),
+        ("Pedal", "pedal Reed"),
         ("II", "Wet Oboe 8"),
     ]
     assert [division.is_pedal for division in divisions] == [False, False, True, False]
