@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 __all__ = ["Synth", "WindchestError", "__version__", "render"]
 __version__ = "0.1.0"
 
-# Imported late, as they bring the compiler with them and `windchest info` needs none.
+# Imported late, as they bring NumPy and the engine with them, and `--help` needs neither.
 _HOMES = {"Synth": "synth.instrument.facade", "render": "synth.hosts.arrays"}
 
 

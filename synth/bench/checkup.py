@@ -18,6 +18,7 @@ from synth.bank.residence import available_bytes, lock_in_memory, size_text
 from synth.bench.organs import generated_pipe, organ_of
 from synth.console.stoplist import Stoplist
 from synth.control.stream import Stream
+from synth.engine.machine_code import processor_name
 from synth.engine.records import Order
 from synth.errors import WindchestError
 from synth.files.folders import cache_folder, made_folder, user_folder
@@ -54,16 +55,18 @@ def _judged(subject: str, well: bool, found: str, advice: str) -> Finding:
 
 
 def computer() -> dict[str, str]:
-    from llvmlite import binding
-
+    installed = {
+        own.name.lower().replace("_", "-"): own.version for own in metadata.distributions()
+    }
     return {
         "system": platform.platform(),
-        "processor": f"{platform.machine()}, {binding.get_host_cpu_name()}, "
-        f"{psutil.cpu_count()} threads",
+        "processor": f"{platform.machine()}, {processor_name()}, {psutil.cpu_count()} threads",
         "memory": f"{size_text(psutil.virtual_memory().total)}, "
         f"{size_text(available_bytes())} of it free",
         "python": platform.python_version(),
-        "libraries": ", ".join(f"{name} {metadata.version(name)}" for name in LIBRARIES),
+        "libraries": ", ".join(
+            f"{name} {installed[name]}" for name in LIBRARIES if name in installed
+        ),
     }
 
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import mido
 import psutil
 
-from synth.engine.machine_code import code_folder, machine_code
+from synth.engine.machine_code import machine_code, ready_made_library
+from synth.engine.object_file import code_folder
 from synth.errors import WindchestError
 
 COMMAND = (sys.executable, "-m", "synth")
@@ -30,8 +31,9 @@ def _environment(cache: Path | None) -> dict[str, str]:
 
 def own_cache(folder: Path) -> Path:
     """One that goes when the folder does, with the engine compiled."""
-    machine_code()
-    shutil.copytree(code_folder(), folder / "cache" / "code" / code_folder().name)
+    if not ready_made_library():
+        machine_code()
+        shutil.copytree(code_folder(), folder / "cache" / "code" / code_folder().name)
     return folder / "cache"
 
 

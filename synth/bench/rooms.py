@@ -7,7 +7,7 @@ import numpy as np
 from synth.bench.organs import generated_pipe, organ_of
 from synth.console.stoplist import Stoplist
 from synth.engine.rooms.building import ACOUSTICS, algorithmic_room, measured_room
-from synth.engine.rooms.convolver import LONG
+from synth.engine.rooms.records import LONG
 from synth.instrument.instrument import Instrument
 from synth.preset.model import Preset
 

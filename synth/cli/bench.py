@@ -19,13 +19,6 @@ PARTS = (
 )
 
 
-def _machine() -> str:
-    import llvmlite.binding as llvm
-    import numba
-
-    return str(numba.config.CPU_NAME or llvm.get_host_cpu_name())  # type: ignore[attr-defined]
-
-
 def bench(
     parts: Annotated[
         list[str] | None,
@@ -46,6 +39,7 @@ def bench(
 ) -> None:
     """Measure this machine: stereo voices a core, and on request much else."""
     from synth.bench import peer as grandorgue
+    from synth.engine.machine_code import processor_name
 
     chosen = parts or ["polyphony"]
     for part in chosen:
@@ -69,9 +63,9 @@ def bench(
     if "polyphony" in chosen:
         figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
     if as_json:
-        say(json.dumps({**figures, "compiled_for": _machine()}, indent=2))
+        say(json.dumps({**figures, "compiled_for": processor_name()}, indent=2))
         return
-    say(f"Compiled for {_machine()}")
+    say(f"Engine: {processor_name()}")
     for name, value in figures.items():
         shown = f"{value:,.0f}" if abs(value) >= 100 or value == int(value) else f"{value:.2f}"
         say(f"{name.replace('_', ' '):52}{shown:>9}")

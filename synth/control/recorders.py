@@ -9,7 +9,7 @@ from synth.audio.writing import FLAC_CHANNELS, open_sound_file, sound_format
 from synth.console.keyboards import Key
 from synth.control.performance import Performance
 from synth.control.stream import Stream
-from synth.engine.callback import TAPE_FRAMES
+from synth.engine.stream_records import TAPE_FRAMES
 from synth.errors import Notify, WindchestError
 from synth.files.inputs import Identity, identity
 from synth.files.writing import free_name, real_path

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.resampling import lowpass_filter
-from synth.engine.callback import BINS_PER_PERIOD, OUTLET, STREAM, TAPE_FRAMES
 from synth.engine.constants import MOST_CHANNELS, SPAN
 from synth.engine.engine import Engine
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
+from synth.engine.stream_records import BINS_PER_PERIOD, OUTLET, STREAM, TAPE_FRAMES
 from synth.system import system
 
 WINDOW_S = 0.25

@@ -9,6 +9,7 @@ from synth.engine.compiling import compiled as compiled
 from synth.engine.compiling import inlined as inlined
 from synth.engine.constants import SILENCE, SPAN
 from synth.engine.intrinsics import record_at
+from synth.engine.streaming import records as streaming
 
 Record = Any
 Pointer = Any
@@ -34,6 +35,11 @@ chest_at = record_at(records.CHEST)
 enclosure_at = record_at(records.ENCLOSURE)
 tremulant_at = record_at(records.TREMULANT)
 room_at = record_at(records.ROOM)
+page_at = record_at(tables.PAGE)
+place_at = record_at(streaming.PLACE)
+queue_at = record_at(streaming.QUEUE)
+store_at = record_at(streaming.STORE)
+reader_at = record_at(streaming.READER)
 
 
 @inlined

@@ -14,7 +14,7 @@ from synth.engine.constants import DELAYED_COMMANDS, NEVER, PANIC_S, RING_COMMAN
 from synth.engine.intrinsics import doubles, load_acquire, store_release
 from synth.engine.mixing.buses import mix_to, set_voicing
 from synth.engine.mixing.loudspeakers import lane_of, plan_routing
-from synth.engine.records import ENGINE, Order
+from synth.engine.records import TAKEN, WRITTEN, Order
 from synth.engine.voices.delays import postpone, take_earliest
 from synth.engine.voices.envelopes import cut
 from synth.engine.voices.fetching import fetch_for_commands
@@ -24,9 +24,6 @@ from synth.engine.voices.speech import fall_silent, follow_tremulant, follow_vel
 from synth.engine.wind.blowing import blow, regulate
 from synth.engine.wind.supply import move_pallet
 from synth.engine.wind.tremulants import note_sampled_tremulants
-
-assert ENGINE.fields is not None
-WRITTEN, TAKEN = ENGINE.fields["written"][1], ENGINE.fields["taken"][1]
 
 
 @compiled

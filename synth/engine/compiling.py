@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 from numba import njit, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+from synth.engine.processors import this_processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,15 +16,42 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
 
+target = this_processor()
+"""What the inner loops are written for. `compiler.py` sets it before it compiles any."""
+
 
 class _PartLibrary(JITCodeLibrary):
-    """Numba would optimise and assemble each part with all that it calls. Entry points suffice."""
+    """Numba would link, optimise and assemble each part with all that it calls.
 
-    def _optimize_final_module(self) -> None:
+    Here a part stays as it was translated, and the rest is done once, for the whole.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
         pass
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        return linked([self])
+
+
+def linked(libraries: list[Any]) -> Any:
+    """One LLVM module of these parts and all that they call."""
+    whole, seen, waiting = llvm.parse_assembly(""), set(), list(libraries)
+    while waiting:
+        library = waiting.pop()
+        if library in seen:
+            continue
+        seen.add(library)
+        if isinstance(library, _PartLibrary):
+            waiting += library._linking_libraries
+        module = library._final_module.clone()
+        for function in module.functions:
+            if not function.is_declaration and function.linkage != llvm.Linkage.internal:
+                function.linkage = "weak_odr"  # Numba's own helpers may come more than once.
+        whole.link_in(module)
+    return whole
 
 
 class _PartCompiler(Compiler):

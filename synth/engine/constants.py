@@ -1,5 +1,7 @@
 """The engine's sizes and time constants."""
 
+from synth.engine.tables import PAGE_BYTES
+
 SPAN = 1024
 """Housekeeping falls on multiples of this many frames, so no block size can move it."""
 TICK = 128
@@ -13,18 +15,31 @@ NEVER = 1 << 60
 TAPS = 16
 KERNEL_ONE = 1 << 14
 """Coefficients are 16-bit; this leaves 32-bit sums room for any full-scale signal."""
+FINE_TAPS = 2 * TAPS
+"""No filter is shorter."""
+FINE_PHASE_BITS = 7
+FINE_FRAMES = 8192 + 16
+"""Turned into floats at a time. The odd few keep left and right apart in the cache."""
 MAX_STEP = 64.0
 PREFETCH_FRAMES = 160
 """So many are asked of the memory before a voice's turn, and the inner loop keeps as far ahead."""
 SEAM_FRAMES = 32
 """Frames rendered at a time from a copy, where the filter straddles a seam or an end."""
 SEAM_CAPACITY = 8192
+SPARE_HEAD_BYTES = 64
+SPARE_BYTES = SPARE_HEAD_BYTES + PAGE_BYTES
+"""A mixing thread's room for a page: one more than its number, the words of a call, the page."""
+SEAM_LEFT, SEAM_RIGHT, SEAM_LOW_LEFT, SEAM_LOW_RIGHT = (n * SEAM_CAPACITY for n in (0, 2, 4, 5))
+SEAM_SPARES = 6 * SEAM_CAPACITY
+SEAM_BYTES = SEAM_SPARES + 2 * SPARE_BYTES
+"""A crossfade reads two pages at once."""
 END_TAPER_FRAMES = 96
 """A recording cut off in mid-wave would click."""
 
 DEFAULT_VOICES = 8192
 SHED_ABOVE = 0.8
 """The share of the pool above which tails fade early; the rest is room for the next chord."""
+LOUDNESS_CLASSES = 128
 SHED_S = 0.08
 URGENT_SHED_S = 0.012
 PANIC_S = 0.03

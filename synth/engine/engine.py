@@ -12,6 +12,7 @@ from synth.engine import records
 from synth.engine.constants import (
     DELAYED_COMMANDS,
     LIMITER_FRAMES,
+    LOUDNESS_CLASSES,
     MOST_CHANNELS,
     NEVER,
     SHELF_HZ,
@@ -29,7 +30,6 @@ from synth.engine.rooms.building import Room
 from synth.engine.routing import Outputs, Routing
 from synth.engine.streaming.store import PageStore
 from synth.engine.tables import Tables
-from synth.engine.voices.shedding import LOUDNESS_CLASSES
 from synth.engine.wiring import Wiring
 from synth.resources import Quality
 

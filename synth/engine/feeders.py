@@ -2,37 +2,13 @@
 
 from synth.engine.access import Record, compiled, i32
 from synth.engine.callback import OUTPUT_UNDERFLOW, outlet_at
-from synth.engine.constants import MOST_CHANNELS
 from synth.engine.intrinsics import call_c, call_c6, floats, load_acquire, record_at
-from synth.engine.records import ADDRESS
-from synth.engine.tables import layout
+from synth.engine.stream_records import ALSA_FEEDER, JACK_FEEDER
 
 WAIT_MS = 50
 TRY_AGAIN = -11
 """Linux's EAGAIN."""
 
-ALSA_FEEDER = layout(
-    delay="i8",  # First, as ALSA writes it: the frames between the last one written and the ear.
-    callback=ADDRESS,
-    outlet=ADDRESS,
-    audio=ADDRESS,
-    block="i8",
-    pcm=ADDRESS,
-    snd_pcm_avail_update=ADDRESS,
-    snd_pcm_wait=ADDRESS,
-    snd_pcm_writei=ADDRESS,
-    snd_pcm_delay=ADDRESS,
-    snd_pcm_recover=ADDRESS,
-)
-JACK_FEEDER = layout(
-    xrun="i8",  # First, as JACK's notice of one is written here.
-    callback=ADDRESS,
-    outlet=ADDRESS,
-    audio=ADDRESS,
-    block="i8",  # As many frames as `audio` holds.
-    ports=(ADDRESS, MOST_CHANNELS),
-    jack_port_get_buffer=ADDRESS,
-)
 alsa_feeder_at = record_at(ALSA_FEEDER)
 jack_feeder_at = record_at(JACK_FEEDER)
 

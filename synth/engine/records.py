@@ -308,3 +308,5 @@ ENGINE = layout(
     volume="f8",
     volume_slope="f8",
 )
+assert ENGINE.fields is not None
+WRITTEN, TAKEN = ENGINE.fields["written"][1], ENGINE.fields["taken"][1]

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from synth.engine.commands import TAKEN, WRITTEN
 from synth.engine.constants import RING_COMMANDS
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import aligned
-from synth.engine.records import COMMAND
+from synth.engine.records import COMMAND, TAKEN, WRITTEN
 from synth.engine.tables import Rows
 
 

@@ -10,8 +10,7 @@ from synth.engine import records
 from synth.engine.constants import MOST_LANES, NEVER, SPAN
 from synth.engine.memory import Arena, aligned, fill
 from synth.engine.tables import Rows
-from synth.engine.wind.pipework import put_on_wind
-from synth.engine.wind.supply import build_supply
+from synth.engine.wind.pipework import build_supply, put_on_wind
 from synth.organ.model import EFFECT_KINDS, NO_KEY, Enclosure, Organ, Windchest
 
 OPEN_CHEST = 0

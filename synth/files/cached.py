@@ -6,6 +6,8 @@ from pathlib import Path
 
 _BANK = re.compile(r"[0-9a-f]{20}\.(bank|unfinished|journal|lock)|\d+\.[0-9a-f]{8}\.part")
 _BUILD = re.compile(r"[0-9a-f]{16}")
+ENGINE_FILE, ENGINE_LOCK = "engine.o", "engine.lock"
+# What earlier releases left in a build.
 _NUMBA_FOLDER = re.compile(r"\w+_[0-9a-f]{40}")
 _NUMBA_FILE = re.compile(r".+\.nb[ic](\.tmp\.\w+)?")
 
@@ -31,7 +33,8 @@ def builds(code: Path) -> list[Path]:
 def build_files(build: Path) -> list[Path]:
     folders = _named(build, _NUMBA_FOLDER)
     files = [path for folder in folders for path in _named(folder, _NUMBA_FILE)]
-    return [path for path in [*files, *[build / "seal"] * bool(folders)] if path.is_file()]
+    names = ENGINE_FILE, ENGINE_LOCK, *["seal"] * bool(folders)
+    return [path for path in [*files, *(build / name for name in names)] if path.is_file()]
 
 
 def remove_build(build: Path) -> None:

@@ -17,7 +17,7 @@ from synth.console.stoplist import Stoplist
 from synth.engine.constants import DEFAULT_VOICES, LIMITER_FRAMES
 from synth.engine.crew.helpers import chosen_threads
 from synth.engine.engine import Engine
-from synth.engine.machine_code import is_cached, machine_code
+from synth.engine.machine_code import machine_code, needs_compiling
 from synth.engine.routing import Outputs, Routing
 from synth.engine.streaming.store import PageStore
 from synth.engine.wiring import Wiring
@@ -65,18 +65,14 @@ def _speaking_pipes(organ: Organ) -> Iterator[tuple[int, ...]]:
 
 
 def _load_and_compile(load: Callable[[], Bank], progress: Progress) -> Bank:
-    if is_cached():
+    if not needs_compiling():
         return load()
     task, began = "Compiling the engine for this processor, once", monotonic()
     progress(task, 0)
     # A daemon, so that Ctrl-C need not wait for it.
     compiler = threading.Thread(target=machine_code, name="compiler", daemon=True)
     compiler.start()
-    try:
-        bank = load()
-    except Exception:
-        compiler.join()
-        raise
+    bank = load()
     while compiler.is_alive():
         progress(task, 0.99 * (1 - 0.3 ** ((monotonic() - began) / COMPILING_S)))
         compiler.join(0.2)

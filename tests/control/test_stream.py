@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from synth.control.stream import Outlet, Stream
-from synth.engine.callback import TAPE_FRAMES, outlet_at, stream_at, watch_pace
+from synth.engine.callback import outlet_at, stream_at, watch_pace
 from synth.engine.compiling import OPTIONS
+from synth.engine.stream_records import TAPE_FRAMES
 from tests.listening import amplitude_at, cents, peak_hz, residue_db
 from tests.playing import on, one_pipe, play, sine
 

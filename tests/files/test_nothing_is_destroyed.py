@@ -11,7 +11,8 @@ from typer.testing import CliRunner
 
 from synth.bank import cache
 from synth.cli import application
-from synth.engine.machine_code import code_folder, machine_code
+from synth.engine.machine_code import machine_code
+from synth.engine.object_file import code_folder
 from synth.errors import WindchestError
 from synth.files.writing import replacing
 from synth.hosts.web import listen
@@ -90,6 +91,8 @@ def test_clearing_the_cache_removes_only_what_windchest_made(tmp_path, monkeypat
     machine_code()
     build = tmp_path / "code" / code_folder().name
     shutil.copytree(code_folder(), build)
+    (build / f"engine_{'0' * 40}").mkdir()  # As earlier releases left it.
+    (build / f"engine_{'0' * 40}/render.render-1.py311.nbi").write_text("old")
     names = ("code/main.py", "code/0123456789abcdef/seal", "banks/my.bank", "banks/film.part")
     for path in [*(tmp_path / name for name in names), build / "notes.txt"]:
         path.parent.mkdir(exist_ok=True)

@@ -5,13 +5,11 @@ import threading
 
 import numpy as np
 
-from synth.engine.constants import SPAN
-from synth.engine.crew.jobs import CREW, DESK, DISMISSED, JOB_VOICES, MOST_SUMS_BYTES
+from synth.engine.constants import FINE_FRAMES, SEAM_BYTES, SPAN
+from synth.engine.crew.records import CREW, DESK, DISMISSED, JOB_VOICES, MOST_SUMS_BYTES
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
 from synth.engine.records import VOICE
-from synth.engine.voices.loops import SEAM_BYTES
-from synth.engine.voices.resampler import FINE_FRAMES
 from synth.system import system
 from synth.system.interface import Urgency
 

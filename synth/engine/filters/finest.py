@@ -5,7 +5,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from synth.engine.constants import FRACTION_BITS, TAPS
+from synth.engine.constants import FINE_PHASE_BITS, FINE_TAPS, FRACTION_BITS, TAPS
 from synth.engine.filters.standard import LANES, add_in_fours
 from synth.engine.filters.turns import (
     OUT,
@@ -20,9 +20,6 @@ from synth.engine.filters.turns import (
 )
 from synth.engine.intrinsics import F32, I32, I64, INT, define
 
-FINE_TAPS = 2 * TAPS
-"""No filter is shorter."""
-FINE_PHASE_BITS = 7
 SPARE_BITS = FRACTION_BITS - FINE_PHASE_BITS
 
 

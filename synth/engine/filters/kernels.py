@@ -7,8 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.resampling import interpolation_filter, lowpass_filter
-from synth.engine.constants import FRACTION_BITS, KERNEL_ONE, MAX_STEP, TAPS
-from synth.engine.filters.finest import FINE_PHASE_BITS, FINE_TAPS
+from synth.engine.constants import (
+    FINE_PHASE_BITS,
+    FINE_TAPS,
+    FRACTION_BITS,
+    KERNEL_ONE,
+    MAX_STEP,
+    TAPS,
+)
 from synth.engine.memory import Arena, aligned
 from synth.engine.records import KERNEL
 from synth.engine.tables import Rows

@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from synth.engine import compiling
 from synth.engine.constants import FRACTION_BITS, TAPS
 from synth.engine.filters import wide
 from synth.engine.filters.turns import (
@@ -32,13 +33,9 @@ from synth.engine.intrinsics import F32, I8, I16, I32, I64, call_named, define, 
 LANES = 8
 
 
-def _is_arm(b: Any) -> bool:
-    return bool(b.module.triple.startswith(("aarch64", "arm64")))
-
-
 def _products(b: Any, samples: Any, coefficients: Any) -> Any:
     """Sixteen products, partly added up: one `vpmaddwd`, or on ARM a chain of four `smlal`."""
-    if _is_arm(b):
+    if compiling.target.is_arm:
         quarters = [
             [pick(b, words, words, range(first, first + 4)) for words in (samples, coefficients)]
             for first in range(0, TAPS, 4)
@@ -53,7 +50,7 @@ def _products(b: Any, samples: Any, coefficients: Any) -> Any:
 
 def _widened(b: Any, octets: Any) -> Any:
     """Sixteen bytes as words. For ARM, LLVM would widen them in quarters, at thrice the cost."""
-    if not _is_arm(b):
+    if not compiling.target.is_arm:
         return b.zext(octets, Vector(I16, TAPS))
     lanes = [lane for n in range(TAPS) for lane in (n, TAPS + n)]
     return b.bitcast(pick(b, octets, ir.Constant(octets.type, None), lanes), Vector(I16, TAPS))
@@ -100,7 +97,7 @@ def add_in_fours(b: Any, out: Any, count: Any, gather: Callable[[Any, int], Valu
 
     def emit(shaped: bool) -> None:
         fours = stages(4, shaped)  # On ARM, staggering has not been timed.
-        done = staggered(b, count, 4, [in_one(fours)] if _is_arm(b) else fours)
+        done = staggered(b, count, 4, [in_one(fours)] if compiling.target.is_arm else fours)
         loop(b, done, count, 1, [], in_one(stages(1, shaped)))
 
     with_and_without_envelope(b, out, emit)
@@ -128,7 +125,7 @@ def resampler(*, stereo: bool, deep: bool) -> Any:
 
         def gather(frame: Any, frames: int) -> Values:
             vectors, position = [], opaque(b, b.add(run.start, b.mul(frame, run.step)))
-            if not _is_arm(b):
+            if not compiling.target.is_arm:
                 fetch_ahead(b, channels, b.lshr(position, I64(FRACTION_BITS)), run.reach)
             for _ in range(frames):
                 index = b.lshr(position, I64(FRACTION_BITS))

@@ -11,8 +11,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 
+from synth.engine import compiling
 from synth.engine.constants import FRACTION_BITS, ONE_FRAME, TAPS
 from synth.engine.filters.turns import (
     ROW_BYTES,
@@ -46,7 +46,7 @@ _FRAME_ORDER = [(frame, side) for frame in range(FRAMES) for side in (0, PAIRS.c
 
 def is_available() -> bool:
     """Processors with AVX-512 but no VBMI slow their clock for it."""
-    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    features = compiling.target.features.split(",")
     return {"+avx512bw", "+avx512vl", "+avx512vbmi"} <= set(features)
 
 

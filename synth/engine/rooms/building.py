@@ -7,8 +7,17 @@ from numpy.typing import NDArray
 
 from synth.engine.memory import Arena, aligned, fill
 from synth.engine.records import ROOM
-from synth.engine.rooms.convolver import CONVOLVER, HEAD, HISTORY, LONG, STAGE
-from synth.engine.rooms.reverb import DELAY, DIFFUSERS, LINES, NETWORK
+from synth.engine.rooms.records import (
+    CONVOLVER,
+    DELAY,
+    DIFFUSERS,
+    HEAD,
+    HISTORY,
+    LINES,
+    LONG,
+    NETWORK,
+    STAGE,
+)
 
 
 class Acoustic(NamedTuple):

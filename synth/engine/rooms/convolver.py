@@ -6,38 +6,8 @@ done at once every HEAD frames, and long ones, whose work is spread over a whole
 
 from synth.engine.access import Pointer, Record, compiled, f32, flushed
 from synth.engine.intrinsics import floats, ints, record_at
-from synth.engine.records import ADDRESS
-from synth.engine.tables import layout
+from synth.engine.rooms.records import CONVOLVER, HEAD, HISTORY, LONG, STAGE
 
-HEAD = 64
-LONG = 4096
-HISTORY = 2 * LONG
-
-STAGE = layout(
-    size="i8",  # Frames in a partition. The FFT has twice as many points.
-    passes="i8",
-    partitions="i8",
-    slices="i8",  # Steps over which the multiplying is spread.
-    newest="i8",
-    cosines=ADDRESS,  # For butterflies h apart, the twiddles start at index h.
-    sines=ADDRESS,
-    reversed=ADDRESS,
-    real=ADDRESS,  # The left channel is transformed as the real part, the right as imaginary.
-    imaginary=ADDRESS,
-    # A spectrum is four rows of size + 1 bins: left real, left imaginary, and the same for right.
-    response=ADDRESS,
-    inputs=ADDRESS,
-    total=ADDRESS,
-    output=ADDRESS,
-)
-CONVOLVER = layout(
-    clock="i8",
-    paths="i8",  # With 2, the next record takes each side of the input to the other of the output.
-    head=ADDRESS,
-    recent=ADDRESS,
-    history=ADDRESS,
-    stages=ADDRESS,
-)
 stage_at = record_at(STAGE)
 convolver_at = record_at(CONVOLVER)
 

@@ -2,28 +2,10 @@
 
 from synth.engine.access import Pointer, Record, compiled, f32, flushed, inlined
 from synth.engine.intrinsics import floats, record_at
-from synth.engine.records import ADDRESS
-from synth.engine.tables import layout
+from synth.engine.rooms.records import DELAY, DIFFUSERS, LINES, NETWORK
 
-LINES = 16
-DIFFUSERS = 4
-"""For each channel. The first is a plain delay: the time before the first reflection."""
 DIFFUSION = 0.62
 
-DELAY = layout(
-    audio=ADDRESS,
-    frames="i8",
-    place="i8",
-    # A one-pole loss filter: air and walls take more treble than bass on each trip.
-    feed="f4",
-    pole="f4",
-    state="f4",
-    into_left="f4",
-    into_right="f4",
-    out_left="f4",
-    out_right="f4",
-)
-NETWORK = layout(lines=ADDRESS, diffusers=ADDRESS, values=ADDRESS)
 delay_at = record_at(DELAY)
 network_at = record_at(NETWORK)
 

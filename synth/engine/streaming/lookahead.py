@@ -1,22 +1,26 @@
 """Going ahead of each voice: asking for its pages, and fading it out before it would run dry."""
 
-from synth.engine.access import Record, clip_at, compiled, inlined, loop_at, pipe_at, slot, voice_at
-from synth.engine.constants import FRACTION_BITS, NEVER, ONE_FRAME, SPAN, TAPS
-from synth.engine.intrinsics import ints, load_acquire
-from synth.engine.streaming.reading import bring_in, state_of
-from synth.engine.streaming.records import (
-    ABSENT,
-    RANKS,
-    READY,
-    STORE_CALL,
+from synth.engine.access import (
+    Record,
+    clip_at,
+    compiled,
+    inlined,
+    loop_at,
+    pipe_at,
     place_at,
     reader_at,
+    slot,
     store_at,
+    voice_at,
 )
+from synth.engine.constants import FRACTION_BITS, LOUDNESS_CLASSES, NEVER, ONE_FRAME, SPAN, TAPS
+from synth.engine.intrinsics import ints, load_acquire
+from synth.engine.streaming.reading import bring_in, state_of
+from synth.engine.streaming.records import ABSENT, RANKS, READY, STORE_CALL
 from synth.engine.streaming.requests import request, want
 from synth.engine.voices.envelopes import cut, settle
 from synth.engine.voices.loops import choose_loop, follow
-from synth.engine.voices.shedding import LOUDNESS_CLASSES, loudness_class
+from synth.engine.voices.shedding import loudness_class
 from synth.engine.voices.speech import choose_release
 
 SUSTAIN_AHEAD_S, TAIL_AHEAD_S = 0.6, 0.35

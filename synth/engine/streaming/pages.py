@@ -1,14 +1,11 @@
 """Where in memory a frame of a clip lies."""
 
-from synth.engine.access import Record, compiled, inlined
+from synth.engine.access import Record, compiled, inlined, store_at
+from synth.engine.constants import SPARE_HEAD_BYTES
 from synth.engine.intrinsics import load_acquire, longs
 from synth.engine.streaming.reading import read_page, slot_address, state_of
-from synth.engine.streaming.records import READY, store_at
+from synth.engine.streaming.records import READY
 from synth.engine.tables import OVERLAP_FRAMES, PAGE_BYTES
-
-SPARE_HEAD_BYTES = 64
-SPARE_BYTES = SPARE_HEAD_BYTES + PAGE_BYTES
-"""A mixing thread's room for a page: one more than its number, the words of a call, the page."""
 
 
 @inlined

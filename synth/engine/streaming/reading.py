@@ -1,6 +1,15 @@
 """From the disk into memory. The readers stay in compiled code, so the GIL never holds them up."""
 
-from synth.engine.access import Record, compiled, inlined
+from synth.engine.access import (
+    Record,
+    compiled,
+    inlined,
+    page_at,
+    place_at,
+    queue_at,
+    reader_at,
+    store_at,
+)
 from synth.engine.intrinsics import (
     call_c,
     call_c6,
@@ -21,11 +30,6 @@ from synth.engine.streaming.records import (
     READER_CALL,
     READING,
     READY,
-    page_at,
-    place_at,
-    queue_at,
-    reader_at,
-    store_at,
 )
 from synth.engine.tables import PAGE_BYTES
 from synth.system.interface import SECTOR

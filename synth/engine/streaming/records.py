@@ -4,9 +4,8 @@ Only the audio thread gives a page a slot or takes it away, and only between spa
 a voice finds in memory stays there until the next look ahead.
 """
 
-from synth.engine.intrinsics import record_at
 from synth.engine.records import ADDRESS
-from synth.engine.tables import PAGE, layout, whole_lines
+from synth.engine.tables import layout, whole_lines
 
 ABSENT, QUEUED, READING, READY = range(4)
 FAILED, DAMAGED = 1, 2
@@ -78,9 +77,3 @@ assert READER.fields is not None
 HEADS, CLOSED, STORE_CALL = (STORE.fields[name][1] for name in ("heads", "closed", "call"))
 READER_CALL = READER.fields["call"][1]
 PLACE_BYTES, READER_BYTES = PLACE.itemsize, READER.itemsize
-
-page_at = record_at(PAGE)
-place_at = record_at(PLACE)
-queue_at = record_at(QUEUE)
-store_at = record_at(STORE)
-reader_at = record_at(READER)

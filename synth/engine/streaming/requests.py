@@ -1,18 +1,9 @@
 """Finding slots for the pages that are missed, and handing them to the readers in order."""
 
-from synth.engine.access import Record, compiled, inlined
+from synth.engine.access import Record, compiled, inlined, place_at, reader_at
 from synth.engine.intrinsics import call_c, exchange, ints, load_acquire, replace_if, store_release
 from synth.engine.streaming.reading import state_of
-from synth.engine.streaming.records import (
-    ABSENT,
-    QUEUED,
-    RANKS,
-    READER_BYTES,
-    READING,
-    READY,
-    place_at,
-    reader_at,
-)
+from synth.engine.streaming.records import ABSENT, QUEUED, RANKS, READER_BYTES, READING, READY
 
 
 @inlined

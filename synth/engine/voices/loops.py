@@ -3,14 +3,18 @@
 import math
 
 from synth.engine.access import Record, chance, clip_at, compiled, inlined, loop_at
-from synth.engine.constants import END_TAPER_FRAMES, FRACTION_BITS, SEAM_CAPACITY
+from synth.engine.constants import (
+    END_TAPER_FRAMES,
+    FRACTION_BITS,
+    SEAM_LEFT,
+    SEAM_LOW_LEFT,
+    SEAM_LOW_RIGHT,
+    SEAM_RIGHT,
+    SEAM_SPARES,
+    SPARE_BYTES,
+)
 from synth.engine.intrinsics import octets, shorts
-from synth.engine.streaming.pages import SPARE_BYTES, borrowed_page, page_address, planes_of
-
-SEAM_LEFT, SEAM_RIGHT, SEAM_LOW_LEFT, SEAM_LOW_RIGHT = (n * SEAM_CAPACITY for n in (0, 2, 4, 5))
-SEAM_SPARES = 6 * SEAM_CAPACITY
-SEAM_BYTES = SEAM_SPARES + 2 * SPARE_BYTES
-"""A crossfade reads two pages at once."""
+from synth.engine.streaming.pages import borrowed_page, page_address, planes_of
 
 
 @compiled

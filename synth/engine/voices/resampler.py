@@ -1,21 +1,22 @@
 """Reading a sample at any speed into a bus."""
 
 from synth.engine.access import Record, compiled, f32
-from synth.engine.constants import FRACTION_BITS, ONE_FRAME, SEAM_FRAMES, TAPS
-from synth.engine.filters.finest import add_finely
-from synth.engine.filters.standard import resampler
-from synth.engine.intrinsics import floats, octets, shorts
-from synth.engine.voices.loops import (
+from synth.engine.constants import (
+    FINE_FRAMES,
+    FRACTION_BITS,
+    ONE_FRAME,
+    SEAM_FRAMES,
     SEAM_LEFT,
     SEAM_LOW_LEFT,
     SEAM_LOW_RIGHT,
     SEAM_RIGHT,
-    copy_ahead,
-    follow,
+    TAPS,
 )
+from synth.engine.filters.finest import add_finely
+from synth.engine.filters.standard import resampler
+from synth.engine.intrinsics import floats, octets, shorts
+from synth.engine.voices.loops import copy_ahead, follow
 
-FINE_FRAMES = 8192 + 16
-"""Turned into floats at a time. The odd few keep left and right apart in the cache."""
 Planes = tuple[int, int, int, int]
 Out = tuple[int, int, tuple[float, float]]
 """A bus, the address of a gain for each frame or 0, and the gains of left and right."""

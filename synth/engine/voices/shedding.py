@@ -6,6 +6,7 @@ from synth.engine.access import Record, clip_at, compiled, slider_at
 from synth.engine.constants import (
     FRACTION_BITS,
     KERNEL_ONE,
+    LOUDNESS_CLASSES,
     SHED_ABOVE,
     SHED_S,
     URGENT_SHED_S,
@@ -14,8 +15,6 @@ from synth.engine.intrinsics import ints
 from synth.engine.tables import LEVEL_POINTS
 from synth.engine.voices.envelopes import cut, damped
 from synth.engine.voices.pool import rostered
-
-LOUDNESS_CLASSES = 128
 
 
 @compiled

@@ -1,8 +1,9 @@
-"""How much air each pipe draws, and how far its pitch gives way.
+"""How much air each pipe draws, how far its pitch gives way, and the supply that they need.
 
 docs/reference/wind.md has the sources.
 """
 
+import cmath
 import math
 import re
 from unicodedata import numeric
@@ -10,12 +11,17 @@ from unicodedata import numeric
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.engine.constants import WIND_TICK
 from synth.engine.memory import fill
 from synth.engine.tables import Rows
 from synth.organ.model import Organ, Pipe, Stop
 
 Values = NDArray[np.float64]
 
+RESONANCES = ((3.0, 0.3, 0.2), (9.0, 0.35, 0.13))
+"""Hertz, damping ratio and weight: of the reservoir on its springs, and of the air in the trunk."""
+SMALLEST_SUPPLY_ML_S = 20_000
+STRENGTH_SMOOTHING_S = 0.05
 LOWEST_C_HZ, LOWEST_C_ML_S = 32.7, 6500
 """A 16′ C on 750 Pa."""
 MEASURED_HZ, MEASURED_GIVE = 730, 0.035
@@ -67,3 +73,15 @@ def put_on_wind(pipes: Rows, organ: Organ) -> None:
     hz = 440 * 2 ** ((np.clip(np.nan_to_num(notes), 12, 127) - 69) / 12)
     give = flue_give(hz) * np.where(reeds, REED_GIVE, 1)
     fill(pipes, winded=winded, give=give * winded, draw_ml_s=np.round(draw_ml_s(hz)) * winded)
+
+
+def build_supply(supply: np.void, pipes: Rows, rate: float) -> None:
+    """A builder sizes the wind to the organ, though not for all of its pipes at once."""
+    distinct = pipes["luck"] == np.arange(len(pipes))
+    total_ml_s = pipes["draw_ml_s"][distinct].sum(dtype=np.float64)
+    fill(supply, size_ml_s=max(math.sqrt(1000 * total_ml_s), SMALLEST_SUPPLY_ML_S))
+    tick_s = WIND_TICK / rate
+    fill(supply, smoothing=1 - math.exp(-tick_s / STRENGTH_SMOOTHING_S), level=1)
+    for n, (hz, damping, weight) in enumerate(RESONANCES):
+        pole = 2 * math.pi * hz * complex(-damping, math.sqrt(1 - damping**2))
+        supply["turns"][n], supply["weights"][n] = cmath.exp(pole * tick_s), weight

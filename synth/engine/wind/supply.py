@@ -4,37 +4,17 @@ The regulator makes good any steady demand, so only changes move the pressure. E
 supply's resonances ringing. They are linear and their load is bounded, so no playing upsets them.
 """
 
-import cmath
 import math
-
-import numpy as np
 
 from synth.engine.access import Record, approach, compiled, pipe_at
 from synth.engine.constants import WIND_TICK
 from synth.engine.intrinsics import floats
-from synth.engine.memory import fill
-from synth.engine.tables import Rows
+from synth.engine.wind.pipework import RESONANCES
 
-RESONANCES = ((3.0, 0.3, 0.2), (9.0, 0.35, 0.13))
-"""Hertz, damping ratio and weight: of the reservoir on its springs, and of the air in the trunk."""
-SMALLEST_SUPPLY_ML_S = 20_000
 MOST_DEPARTURE = 0.3
 """From the steady pressure, as a share of it."""
 STILL = 1e-4
 """A swing below this moves no pipe by a hundredth of a cent."""
-STRENGTH_SMOOTHING_S = 0.05
-
-
-def build_supply(supply: np.void, pipes: Rows, rate: float) -> None:
-    """A builder sizes the wind to the organ, though not for all of its pipes at once."""
-    distinct = pipes["luck"] == np.arange(len(pipes))
-    total_ml_s = pipes["draw_ml_s"][distinct].sum(dtype=np.float64)
-    fill(supply, size_ml_s=max(math.sqrt(1000 * total_ml_s), SMALLEST_SUPPLY_ML_S))
-    tick_s = WIND_TICK / rate
-    fill(supply, smoothing=1 - math.exp(-tick_s / STRENGTH_SMOOTHING_S), level=1)
-    for n, (hz, damping, weight) in enumerate(RESONANCES):
-        pole = 2 * math.pi * hz * complex(-damping, math.sqrt(1 - damping**2))
-        supply["turns"][n], supply["weights"][n] = cmath.exp(pole * tick_s), weight
 
 
 @compiled

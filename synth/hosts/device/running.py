@@ -36,7 +36,7 @@ def responsive() -> Iterator[None]:
     """Keep the interpreter from holding MIDI up."""
     usual_s, thresholds = sys.getswitchinterval(), gc.get_threshold()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    gc.freeze()  # A full collection of the compiler's objects takes many blocks.
+    gc.freeze()  # A full collection of an organ's objects takes many blocks.
     gc.set_threshold(OBJECTS_IN_A_COLLECTION)
     try:
         yield

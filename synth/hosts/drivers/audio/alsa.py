@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from synth.engine.feeders import ALSA_FEEDER
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
+from synth.engine.stream_records import ALSA_FEEDER
 from synth.errors import WindchestError
 from synth.hosts.drivers.audio import sound_server
 from synth.hosts.drivers.audio.playback import Device, RateError, Source

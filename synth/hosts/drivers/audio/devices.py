@@ -111,7 +111,7 @@ def find_device(name: str | None) -> Device:
 
 
 def start_playback(device: Device, source: Source, least_buffer_s: float) -> Playback:
-    # These load Numba, which a mere listing need not wait for.
+    # These load the engine, which a mere listing need not wait for.
     from synth.hosts.drivers.audio.alsa import AlsaPlayback
     from synth.hosts.drivers.audio.jack_playback import JackPlayback
 

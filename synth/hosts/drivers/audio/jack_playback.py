@@ -5,9 +5,9 @@ PortAudio's stream cannot be closed once its server has ended: that blocks for t
 
 from ctypes import c_void_p
 
-from synth.engine.feeders import JACK_FEEDER
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
+from synth.engine.stream_records import JACK_FEEDER
 from synth.errors import WindchestError
 from synth.hosts.drivers import jack
 from synth.hosts.drivers.audio.playback import Device, RateError, Source
