@@ -1,7 +1,6 @@
 """The folder of prepared banks. Any of them can be deleted at any time."""
 
 import contextlib
-import functools
 import hashlib
 import io
 import os
@@ -11,7 +10,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
-import dsp
 from synth.files.cached import bank_files, build_files, builds, remove_build
 from synth.files.folders import cache_folder
 
@@ -29,16 +27,6 @@ def bank_path(identity: str) -> Path:
     """One file for each organ, so that a changed organ replaces its old bank."""
     digest = hashlib.sha256(identity.encode(errors="surrogatepass")).hexdigest()
     return _banks() / f"{digest[:20]}.bank"
-
-
-@functools.cache
-def code_version() -> bytes:
-    """Changes with any code that decides what a bank holds."""
-    synth = Path(__file__).parents[1]
-    sources = [*synth.glob("bank/*.py"), *Path(dsp.__file__).parent.glob("*.py")]
-    sources += [synth / "engine/tables.py", synth / "sets/sfz/excerpt.py"]
-    sources += [synth / f"audio/{name}.py" for name in ("reading", "riff", "flac", "wavpack")]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()
 
 
 def _sweep() -> None:

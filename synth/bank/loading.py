@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.bank import cache
+from synth.bank import cache, ready_made
 from synth.bank.bank_file import SYSTEM_PAGE, read_audio, read_label, read_rows
 from synth.bank.building import Build
 from synth.bank.building import Progress as Progress
@@ -29,6 +29,9 @@ from synth.organ.model import Attack, Organ, Release, Sound
 from synth.organ.sample import Source
 from synth.system import system
 
+PREPARATION_VERSION = 1
+"""Raise it with any change to what a bank holds, and not otherwise: every player then waits for
+each set to be prepared again. `tests/bank/test_versions.py` tells when it is needed."""
 _IN_MEMORY: WeakValueDictionary[tuple[str, int, int], NDArray[np.uint8]] = WeakValueDictionary()
 """The samples of the banks in use, by key and file, for another instrument of that set to share."""
 _PARTS = ("source", "attacks", "releases")
@@ -67,8 +70,8 @@ def _content_key(sounds: Sequence[Sound]) -> str:
                 settings.setdefault(_SETTINGS[type(recording)](recording), len(settings))
             )
     files = [f"{source.name}\0{source.fingerprint()}" for source in sources]
-    facts = ascii((files, list(settings), numbers))
-    return hashlib.sha256(cache.code_version() + facts.encode()).hexdigest()
+    facts = ascii((PREPARATION_VERSION, files, list(settings), numbers))
+    return hashlib.sha256(facts.encode()).hexdigest()
 
 
 def _slab(slots: int) -> NDArray[np.uint8]:
@@ -155,6 +158,10 @@ def load_bank(
     report = progress or (lambda task, fraction: None)
     build = Build(organ.name, key, sounds, allowance(NEVER, cap), report)
     try:
+        if unpack := ready_made.unpacker(key):
+            with cache.stored(path, unpack) as file:
+                if bank := _opened(file, path, key, pipe_sounds, cap, make_room):
+                    return bank
         with cache.stored(path, build.write) as file:
             if bank := _opened(file, path, key, pipe_sounds, cap, make_room):
                 return bank

@@ -122,7 +122,7 @@ def test_an_interrupted_build_goes_on_from_all_that_is_whole(tmp_path, monkeypat
         resumed = play(Synth(tmp_path), 2, *map(on, range(60, 66)))
     assert len(prepared) == 6 - kept
     assert journal.exists() == unfinished.exists() == (mishap == "rival")
-    monkeypatch.setattr(cache, "code_version", lambda: b"another")
+    monkeypatch.setattr("synth.bank.loading.PREPARATION_VERSION", 0)
     assert np.array_equal(resumed, play(Synth(tmp_path), 2, *map(on, range(60, 66))))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.organ.sample import Loop, Sample
-from synth.sets.builtin.source import in_16_bits, recipe_digest
+from synth.sets.builtin.source import VOICING_VERSION, in_16_bits
 from synth.sets.builtin.voicing import PASSBAND
 from synth.sets.builtin.wind import Signal, periodic_noise
 
@@ -52,7 +52,7 @@ class Knock:
     path = None
 
     def fingerprint(self) -> str:
-        return f"{recipe_digest()} {self.name}"
+        return f"{VOICING_VERSION} {self.name}"
 
     def stored_bytes(self) -> int:
         return 2 * _KNOCK_FRAMES
@@ -74,7 +74,7 @@ class Blower:
     path = None
 
     def fingerprint(self) -> str:
-        return f"{recipe_digest()} {self.name}"
+        return f"{VOICING_VERSION} {self.name}"
 
     def stored_bytes(self) -> int:
         return 4 * (_RUN_UP_FRAMES + _BLOWER_FRAMES)

@@ -1,11 +1,8 @@
 """A pipe of the built-in organ, offered as though it were a recording."""
 
-import hashlib
 import math
 import zlib
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +13,8 @@ from synth.sets.builtin.tone import synthesise
 from synth.sets.builtin.voicing import VoicedPipe, voice
 from synth.sets.builtin.wind import Signal
 
+VOICING_VERSION = 1
+"""Raise it with any change to the sound of a pipe or a noise, so that it is voiced again."""
 _FULL_SCALE = 32768
 
 
@@ -43,7 +42,7 @@ class SynthesisedPipe:
         return -16.0 if self.stop.timbre.reed else -13.0
 
     def fingerprint(self) -> str:
-        return f"{recipe_digest()} {self.name}"
+        return f"{VOICING_VERSION} {self.name}"
 
     def stored_bytes(self) -> int:
         return 2 * self._voice().frames
@@ -69,13 +68,3 @@ def in_16_bits(audio: Signal, gain_db: float) -> NDArray[np.float32]:
     """The wind noise is the dither."""
     steps = np.rint(audio * (_FULL_SCALE * 10 ** (gain_db / 20)))
     return (steps.clip(-_FULL_SCALE, _FULL_SCALE - 1) / _FULL_SCALE).astype(np.float32, copy=False)
-
-
-@cache
-def recipe_digest() -> str:
-    # NumPy does not promise the same random numbers from one release to the next.
-    digest = hashlib.sha256(np.__version__.encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        if path.name != "demo.py":
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
