@@ -5,6 +5,7 @@ import socket
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -80,6 +81,10 @@ class System(ABC):
     busy_midi_advice = "Close other programs that use it."
     numbers_midi_ports = False
     """Whether RtMidi ends each name with the port's place in the list."""
+    has_talkative_drivers = True
+    """Whether its audio and MIDI libraries write to standard error."""
+    switch_interval_s = 0.0002
+    """How long MIDI may wait for a busy thread to give up the GIL. Python's own is a block."""
 
     @abstractmethod
     def clock(self, words: int) -> Clock:
@@ -92,6 +97,18 @@ class System(ABC):
     @abstractmethod
     def hasten(self, thread_id: int, urgency: Urgency, *, heirs: bool = False) -> bool:
         """Ask for real-time priority, with `heirs` also for the threads that this one starts."""
+
+    def workgroup(self, device_name: str) -> int:
+        """Give the group of threads that share this output's deadline, or 0 if there is none."""
+        return 0
+
+    def joined(self, workgroup: int) -> AbstractContextManager[object]:
+        """Keep this thread in that group. It must have been hastened first."""
+        return nullcontext()
+
+    def kept_awake(self) -> AbstractContextManager[object]:
+        """Keep the computer from sleeping for idleness: MIDI does not count as use."""
+        return nullcontext()
 
     @abstractmethod
     def semaphore(self) -> Semaphore: ...
@@ -119,6 +136,10 @@ class System(ABC):
     @abstractmethod
     def audio_census(self) -> object:
         """Quick to ask, and changes when a sound card comes or goes."""
+
+    def default_output(self) -> object:
+        """Quick to ask, and changes with the system's choice. None if sound follows by itself."""
+        return None
 
     @abstractmethod
     def midi_interfaces(self) -> list[str]:

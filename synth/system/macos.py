@@ -3,25 +3,28 @@
 import contextlib
 import ctypes
 import functools
+import os
 import subprocess
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from synth.system import core_audio
 from synth.system.interface import Semaphore, Urgency, address_of
 from synth.system.posix import Posix
 
-CORE_MIDI = "/System/Library/Frameworks/CoreMIDI.framework/CoreMIDI"
-CORE_AUDIO = "/System/Library/Frameworks/CoreAudio.framework/CoreAudio"
-SCUTIL = "/usr/sbin/scutil"
-SYSTEM_OBJECT = 1
+SCUTIL, CAFFEINATE = "/usr/sbin/scutil", "/usr/bin/caffeinate"
 USER_INTERACTIVE = 0x21
+TIME_CONSTRAINT_POLICY = 2
+WORK_NS, DEADLINE_NS = 2_500_000, 5_000_000
+"""What a thread may need of a block of 256 frames, and by when."""
+JOIN_TOKEN_BYTES = 40
 
 
 @functools.cache
 def _core_midi() -> tuple[Any, ctypes.c_void_p]:
     """The framework, and its name for an object's lasting number."""
-    library = ctypes.CDLL(CORE_MIDI)
+    library = core_audio.framework("CoreMIDI")
     return library, ctypes.c_void_p.in_dll(library, "kMIDIPropertyUniqueID")
 
 
@@ -39,7 +42,40 @@ class MacOS(Posix):
         """Core Audio's own thread is real-time already. Any other can ask only for itself."""
         if thread_id != threading.get_native_id():
             return urgency == Urgency.AUDIO
-        return bool(ctypes.CDLL(None).pthread_set_qos_class_self_np(USER_INTERACTIVE, 0) == 0)
+        libc, tick = ctypes.CDLL(None), (ctypes.c_uint32 * 2)()
+        libc.mach_timebase_info(tick)
+        work, deadline = (ns * tick[1] // tick[0] for ns in (WORK_NS, DEADLINE_NS))
+        policy = (ctypes.c_uint32 * 4)(0, work, deadline, True)  # No period; it may be preempted.
+        libc.pthread_self.restype = ctypes.c_void_p
+        thread = libc.pthread_mach_thread_np(ctypes.c_void_p(libc.pthread_self()))
+        if libc.thread_policy_set(thread, TIME_CONSTRAINT_POLICY, policy, len(policy)) == 0:
+            return True
+        libc.pthread_set_qos_class_self_np(USER_INTERACTIVE, 0)  # The next best, but no promise.
+        return False
+
+    def workgroup(self, device_name: str) -> int:
+        """Without it, Apple silicon may run the mixing threads on its slow cores."""
+        return core_audio.workgroup(device_name)
+
+    @contextlib.contextmanager
+    def joined(self, workgroup: int) -> Iterator[None]:
+        """A thread that ended without leaving would abort the process."""
+        libc = ctypes.CDLL(None)
+        membership = ctypes.c_void_p(workgroup), (ctypes.c_uint64 * (JOIN_TOKEN_BYTES // 8))()
+        has_joined = workgroup and libc.os_workgroup_join(*membership) == 0
+        try:
+            yield
+        finally:
+            if has_joined:
+                libc.os_workgroup_leave(*membership)
+
+    @contextlib.contextmanager
+    def kept_awake(self) -> Iterator[None]:
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):
+                command = [CAFFEINATE, "-i", "-w", str(os.getpid())]  # It ends if we crash, too.
+                stack.callback(stack.enter_context(subprocess.Popen(command)).terminate)
+            yield
 
     def semaphore(self) -> Semaphore:
         """It has no unnamed POSIX ones."""
@@ -50,13 +86,10 @@ class MacOS(Posix):
         return Semaphore(handle, *calls).freed_by(libc.dispatch_release, ctypes.c_void_p(handle))
 
     def audio_census(self) -> object:
-        """The size of the system's list of devices."""
-        question = (ctypes.c_uint32 * 3)(int.from_bytes(b"dev#"), int.from_bytes(b"glob"), 0)
-        size = ctypes.c_uint32()
-        with contextlib.suppress(OSError):
-            ask = ctypes.CDLL(CORE_AUDIO).AudioObjectGetPropertyDataSize
-            ask(SYSTEM_OBJECT, question, 0, None, ctypes.pointer(size))
-        return size.value
+        return core_audio.devices()
+
+    def default_output(self) -> object:
+        return core_audio.default_output()
 
     def network_name(self) -> str:
         """Give its Bonjour name. Its host name is often another, which the router gave it."""

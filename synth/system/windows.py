@@ -6,7 +6,8 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import byref, c_int64, c_size_t, c_uint32, c_void_p
 from typing import Any
 
@@ -18,7 +19,10 @@ SET_AND_QUERY_THREAD = 0x60
 TIME_CRITICAL = 15
 ABOVE_NORMAL_CLASS = 0x8000
 POWER_THROTTLING, SPEED_AND_TIMERS = 4, 0b101
-QUERY_DEVICE_INTERFACE = 0x80C
+TASK_PRIORITIES = {Urgency.MIXING: 0, Urgency.MIDI: 1, Urgency.AUDIO: 2}
+UNTIL_FURTHER_NOTICE, SYSTEM_REQUIRED = 0x80000000, 1
+QUERY_DEVICE_INTERFACE, QUERY_ENDPOINT, QUERY_DEFAULT = 0x80C, 0x811, 0x2015
+WAVE_MAPPER = c_void_p(0xFFFFFFFF)
 GENERIC_READ, SHARE_ALL, RANDOM_ACCESS = 0x80000000, 0b111, 0x10000000
 THIS_PROCESS = c_void_p(-1)
 SPARE_BYTES = 1 << 26
@@ -45,6 +49,8 @@ class Windows(System):
     locking_advice = "Close other programs, or load fewer stops with --load."
     busy_midi_advice = "Windows lets one program at a time use a MIDI port: close the other."
     numbers_midi_ports = True
+    has_talkative_drivers = False
+    switch_interval_s = 0.001  # It waits in whole milliseconds: with none, threads would spin.
 
     def clock(self, words: int) -> Clock:
         kernel, ticks = _library("kernel32"), c_int64()
@@ -63,8 +69,11 @@ class Windows(System):
             unthrottle(THIS_PROCESS, POWER_THROTTLING, state, ctypes.sizeof(state))
         _library("winmm").timeBeginPeriod(1)
         if thread_id == threading.get_native_id():
-            join = _library("avrt").AvSetMmThreadCharacteristicsW
-            if join("Pro Audio", byref(c_uint32())):
+            # No thread may outrank the one that feeds the device, which is in Pro Audio.
+            scheduler, name = _library("avrt"), "Pro Audio" if urgency == Urgency.AUDIO else "Audio"
+            scheduler.AvSetMmThreadCharacteristicsW.restype = c_void_p
+            if task := scheduler.AvSetMmThreadCharacteristicsW(name, byref(c_uint32())):
+                scheduler.AvSetMmThreadPriority(c_void_p(task), TASK_PRIORITIES[urgency])
                 return True
         kernel.OpenThread.restype = c_void_p
         thread = c_void_p(kernel.OpenThread(SET_AND_QUERY_THREAD, False, thread_id))
@@ -77,6 +86,16 @@ class Windows(System):
             )
         finally:
             kernel.CloseHandle(thread)
+
+    @contextmanager
+    def kept_awake(self) -> Iterator[None]:
+        """The request is this thread's."""
+        request = _library("kernel32").SetThreadExecutionState
+        request(c_uint32(UNTIL_FURTHER_NOTICE | SYSTEM_REQUIRED))
+        try:
+            yield
+        finally:
+            request(c_uint32(UNTIL_FURTHER_NOTICE))
 
     def semaphore(self) -> Semaphore:
         kernel = _library("kernel32")
@@ -120,6 +139,15 @@ class Windows(System):
 
     def audio_census(self) -> object:
         return _library("winmm").waveOutGetNumDevs()
+
+    def default_output(self) -> object:
+        """Its number is not enough, as Windows renumbers the outputs to put the default first."""
+        ask, number = _library("winmm").waveOutMessage, c_uint32()
+        if ask(WAVE_MAPPER, QUERY_DEFAULT, byref(number), byref(c_uint32())):
+            return None
+        endpoint = ctypes.create_unicode_buffer(256)
+        ask(c_void_p(number.value), QUERY_ENDPOINT, endpoint, c_size_t(ctypes.sizeof(endpoint)))
+        return endpoint.value or number.value
 
     def midi_interfaces(self) -> list[str]:
         return ["WINDOWS_MM"]

@@ -8,11 +8,12 @@ import sys
 import threading
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from synth.cli.screen import typed_text
-from synth.system import linux, macos, system, windows
+from synth.system import core_audio, linux, macos, system, windows
 from synth.system.interface import Urgency
 
 
@@ -91,6 +92,68 @@ def test_macos_knows_a_port_by_its_entity_or_else_by_itself(monkeypatch):
     )
     monkeypatch.setattr(macos, "_core_midi", lambda: (midi, None))
     assert macos.MacOS().midi_sockets(["USB", "virtual"], outputs=False) == ["7000", "1100"]
+
+
+def test_windows_keeps_helpers_below_the_thread_that_feeds_the_device(monkeypatch):
+    library = Mock()
+    library.AvSetMmThreadCharacteristicsW.return_value = 1
+    monkeypatch.setattr(windows, "_library", lambda name: library)
+    for urgency in Urgency:
+        assert windows.Windows().hasten(threading.get_native_id(), urgency)
+    classes = [call.args[0] for call in library.AvSetMmThreadCharacteristicsW.call_args_list]
+    assert classes == ["Audio", "Audio", "Pro Audio"]
+    assert [call.args[1] for call in library.AvSetMmThreadPriority.call_args_list] == [0, 1, 2]
+
+
+@pytest.mark.parametrize("refusal", [0, 4])
+def test_macos_claims_real_time_only_with_the_time_constraint_policy(monkeypatch, refusal):
+    def apple_silicon(tick):
+        tick[:] = 125, 3
+
+    libc = Mock(mach_timebase_info=apple_silicon)
+    libc.pthread_self.return_value, libc.thread_policy_set.return_value = 1, refusal
+    monkeypatch.setattr(ctypes, "CDLL", lambda name: libc)
+    assert macos.MacOS().hasten(threading.get_native_id(), Urgency.MIXING) == (not refusal)
+    _, flavour, policy, count = libc.thread_policy_set.call_args.args
+    assert (flavour, policy[:], count) == (2, [0, 60_000, 120_000, 1], 4)
+
+
+@pytest.mark.parametrize(("workgroup", "refusal", "leaves"), [(5, 0, 1), (5, 22, 0), (0, 0, 0)])
+def test_macos_leaves_only_a_workgroup_that_it_joined(monkeypatch, workgroup, refusal, leaves):
+    libc = Mock()
+    libc.os_workgroup_join.return_value = refusal
+    monkeypatch.setattr(ctypes, "CDLL", lambda name: libc)
+    with macos.MacOS().joined(workgroup):
+        assert not libc.os_workgroup_leave.called
+    assert libc.os_workgroup_leave.call_count == leaves
+
+
+def test_macos_finds_the_workgroup_of_an_output_and_not_of_its_microphone(monkeypatch):
+    properties = {(1, b"dev#"): [40, 41, 42], (1, b"dOut"): [40]}
+    properties |= {(device, b"stm#"): [9] for device in (40, 42)}
+    for device in (40, 41, 42):
+        properties |= {(device, b"lnam"): [device], (device, b"oswg"): [device << 40]}
+
+    def size_of(owner, question, _, __, size):
+        selector = question[0].to_bytes(4)
+        width = 8 if selector in (b"lnam", b"oswg") else 4
+        size.contents.value = width * len(properties.get((owner, selector), ()))
+
+    def read(owner, question, _, __, size, answer):
+        answer[:] = properties.get((owner, question[0].to_bytes(4)), ())
+
+    def spell(string, text, *_):
+        text.value = b"Speakers" if string.value == 40 else "Kopfhörer".encode()
+
+    library = Mock(
+        AudioObjectGetPropertyDataSize=size_of,
+        AudioObjectGetPropertyData=read,
+        CFStringGetCString=spell,
+    )
+    monkeypatch.setattr(core_audio, "framework", lambda name: library)
+    mac = macos.MacOS()
+    assert [mac.workgroup(name) for name in ("Kopfhörer", "Gone")] == [42 << 40, 0]
+    assert (mac.default_output(), mac.audio_census()) == (40, [40, 41, 42])
 
 
 def test_linux_knows_a_card_by_its_path_and_a_program_by_its_number(tmp_path, monkeypatch):

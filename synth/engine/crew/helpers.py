@@ -55,20 +55,21 @@ class Crew:
         """How many jobs the helpers have done in time."""
         return int(self._record["helped"])
 
-    def start(self, *, live: bool) -> None:
+    def start(self, *, live: bool, workgroup: int = 0) -> None:
         """Not while the engine renders."""
         self.stop(patience_s=None)
         fill(self._record, dismissed=0)
         for number in range(1, len(self._desks)):
-            how = self._desks[number:].ctypes.data, live
+            how = self._desks[number:].ctypes.data, live, workgroup
             helper = threading.Thread(target=self._run, args=how, name="mixer", daemon=True)
             helper.start()
             self.helpers.append(helper)
 
-    def _run(self, desk: int, live: bool) -> None:
+    def _run(self, desk: int, live: bool, workgroup: int) -> None:
         if live:
             system.hasten(threading.get_native_id(), Urgency.MIXING)
-        machine_code().help_out(desk)
+        with system.joined(workgroup):
+            machine_code().help_out(desk)
 
     def stop(self, patience_s: float | None = PARTING_S) -> None:
         machine_code().publish(self.address + DISMISSED, 1)

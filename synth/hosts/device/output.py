@@ -53,7 +53,7 @@ class Output:
         self._chosen: Device | None = None
         self._least_buffer_s = 0.0
         self._playback: Playback | None = None
-        self._census = system.audio_census()
+        self._census, self._default = system.audio_census(), system.default_output()
         self._closing = threading.Event()
         if device:
             self._open(device)
@@ -102,6 +102,8 @@ class Output:
 
     def _open(self, device: Device) -> None:
         self._asked = self._channels_to_open(device)
+        if self.stream.engine and (workgroup := system.workgroup(device.name)):
+            self.stream.engine.crew.start(live=True, workgroup=workgroup)
         try:
             playback = self._start(device, self._asked)
         except NoAudioError:
@@ -145,11 +147,12 @@ class Output:
             playback.close()
 
     def _run(self) -> None:
-        while not self._closing.is_set():
-            if self._playback:
-                self._watch(self._playback)
-            else:
-                self._reconnect()
+        with system.kept_awake():
+            while not self._closing.is_set():
+                if self._playback:
+                    self._watch(self._playback)
+                else:
+                    self._reconnect()
         self._shut()
 
     def _hasten(self) -> None:
@@ -181,10 +184,12 @@ class Output:
                 return None
             if self._may_return():
                 return self._shut()
+            if ticks % PACE_TICKS == 0 and self._has_new_default():
+                self._fade_out(playback)
+                return self._shut()
             tones = len(self._tones)  # Counted first, as a later one may need more channels.
             if self._is_outgrown():
-                outlet.fade_out()
-                self._closing.wait(FADE_S + 2 * playback.latency_s + TICK_S / 2)
+                self._fade_out(playback)
                 return self._reopen()
             for channel in [self._tones.popleft() for _ in range(tones)]:
                 if channel < outlet.channels:
@@ -195,6 +200,14 @@ class Output:
                         f"so {channel + 1} is silent."
                     )
         return None
+
+    def _fade_out(self, playback: Playback) -> None:
+        self._outlet.fade_out()
+        self._closing.wait(FADE_S + 2 * playback.latency_s + TICK_S / 2)
+
+    def _has_new_default(self) -> bool:
+        """Whether it is to play on the system's default, and the system has chosen another."""
+        return self._wanted is None and system.default_output() != self._default
 
     def _may_return(self) -> bool:
         """Whether it plays on a stand-in, and the chosen device may be back."""
@@ -227,7 +240,10 @@ class Output:
             stream.run_without_device()
 
     def _find(self, *, loyal: bool) -> Device:
-        self._census, devices = system.audio_census(), output_devices()
+        if self._has_new_default():
+            self._chosen = None
+        self._census, self._default = system.audio_census(), system.default_output()
+        devices = output_devices()
         if not self._chosen:
             return choose_device(devices, self._wanted)
         for device in devices:
@@ -252,7 +268,7 @@ class Output:
                 continue
             if self._closing.is_set():
                 return
-            verb = "Reconnected" if self.device else "Connected"
+            verb = "Reconnected" if self._chosen else "Connected"
             try:
                 self._open(device)
             except WindchestError as error:

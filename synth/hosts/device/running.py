@@ -12,11 +12,10 @@ from synth.bank.residence import lock_in_memory, touch
 from synth.control.session import Session
 from synth.engine.records import Order
 from synth.hosts.device.output import Output
+from synth.system import system
 
 FADE_OUT_S = 0.25
 TOUCH_S = 20.0
-SWITCH_INTERVAL_S = 0.0002
-"""How long MIDI may wait for a busy thread to give up the GIL. Python's own is a whole block."""
 OBJECTS_IN_A_COLLECTION = 700
 
 
@@ -35,7 +34,7 @@ def fade_out(session: Session, output: Output) -> None:
 def responsive() -> Iterator[None]:
     """Keep the interpreter from holding MIDI up."""
     usual_s, thresholds = sys.getswitchinterval(), gc.get_threshold()
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    sys.setswitchinterval(system.switch_interval_s)
     gc.freeze()  # A full collection of an organ's objects takes many blocks.
     gc.set_threshold(OBJECTS_IN_A_COLLECTION)
     try:

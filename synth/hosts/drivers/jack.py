@@ -32,7 +32,7 @@ def system_library() -> Any:
     for name in ("client_open", "port_by_name", "port_register"):
         getattr(jack, f"jack_{name}").restype = c_void_p
     jack.jack_port_get_all_connections.restype = jack.jack_get_ports.restype = POINTER(c_char_p)
-    jack.jack_port_name.restype = jack.jack_get_version_string.restype = c_char_p
+    jack.jack_port_name.restype = c_char_p
     return jack
 
 
@@ -142,12 +142,19 @@ def _encoded(name: str) -> bytes:
     return name.encode(errors="surrogateescape")
 
 
+def _version() -> bytes:
+    """JACK1 does not tell."""
+    if not (ask := getattr(system_library(), "jack_get_version_string", None)):
+        return b""
+    ask.restype = c_char_p
+    return bytes(ask())
+
+
 def period() -> int | None:
     """None with PipeWire, which shortens its period for a client that asks."""
     with contextlib.suppress(WindchestError), contextlib.closing(Client("Windchest")) as client:
         frames: int | None = client.call("get_buffer_size")
-        version = system_library().jack_get_version_string()
-        return None if b"PipeWire" in version else frames
+        return None if b"PipeWire" in _version() else frames
     return None
 
 

@@ -2,11 +2,12 @@
 
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
 import pytest
 
+from synth import Synth
 from synth.control.stream import Stream
 from synth.errors import WindchestError
 from synth.hosts.device.output import Output
@@ -15,6 +16,7 @@ from synth.hosts.drivers.audio.devices import find_device, output_devices
 from synth.system import system
 from synth.system.windows import Windows
 from tests.jack import eventually
+from tests.making import write_pipe
 
 INTERFACES = ["MME", "Windows WASAPI", "ASIO"]
 SPEAKERS, DAC = "Speakers (Realtek High Definition Audio)", "Line (USB DAC)"
@@ -29,7 +31,7 @@ class StandIn:
     def __init__(self):
         self._initialized, self.threads, self.opened = 0, set(), []
         self.listed_channels = self.true_channels = 2
-        self.widths = []
+        self.widths, self.default = [], SPEAKERS
         self.devices = [
             ("Microsoft Sound Mapper - Output", 0, 44100),
             (SPEAKERS[:31], 0, 44100),
@@ -48,7 +50,11 @@ class StandIn:
         self._initialize(-1)
 
     def query_hostapis(self):
-        numbers = [0, [name for name, *_ in self.devices].index(SPEAKERS), len(self.devices) - 1]
+        numbers = [
+            0,
+            [own[:2] for own in self.devices].index((self.default, 1)),
+            len(self.devices) - 1,
+        ]
         return [
             {"name": a, "default_output_device": b}
             for a, b in zip(INTERFACES, numbers, strict=True)
@@ -61,7 +67,7 @@ class StandIn:
         return listed if number is None else listed[number]
 
     def WasapiSettings(self, exclusive, auto_convert):
-        return "exclusive" if exclusive else "shared"
+        return SimpleNamespace(exclusive=exclusive, _streaminfo=SimpleNamespace(flags=64))
 
     def _StreamBase(self, kind, *, device, samplerate, extra_settings, channels, **others):
         self.threads.add(threading.current_thread())
@@ -70,7 +76,9 @@ class StandIn:
         if channels > self.true_channels:
             raise self.PortAudioError("Error opening: Invalid number of channels", -9998)
         self.widths.append(channels)
-        self.opened.append((*self.devices[device], extra_settings))
+        self.settings = extra_settings
+        mode = extra_settings and ("exclusive" if extra_settings.exclusive else "shared")
+        self.opened.append((*self.devices[device], mode))
         return SimpleNamespace(latency=0.011, start=lambda: None, close=lambda: None)
 
 
@@ -151,3 +159,59 @@ def test_the_default_gives_way_to_another_only_until_it_is_back(library, monkeyp
         eventually(lambda: output.connected or len(library.opened) > count)
         library.devices = usual
         eventually(lambda: output.device.name == DAC)
+
+
+@pytest.mark.parametrize(("wanted", "afterwards"), [(None, DAC), ("realtek", SPEAKERS)])
+def test_a_new_default_is_followed_unless_a_device_was_named(
+    library, monkeypatch, wanted, afterwards
+):
+    monkeypatch.setattr("synth.hosts.device.output.TICK_S", 0.005)
+    monkeypatch.setattr("synth.hosts.device.output.STALLED_TICKS", 10**6)
+    monkeypatch.setattr(system, "default_output", lambda: library.default)
+    told = []
+    with closing(
+        Output(Stream(None, 48000, 256), find_device(wanted), wanted, told.append)
+    ) as output:
+        library.default = DAC
+        eventually(lambda: output.device.name == afterwards)
+        time.sleep(0.3)
+        assert (output.device.name, output.connected) == (afterwards, True)
+        assert (f'Connected to "{DAC}".' in told) == (wanted is None)
+        library.default = SPEAKERS
+        eventually(lambda: output.device.name == SPEAKERS)
+    assert len(library.opened) == (1 if wanted else 3)
+
+
+def test_shared_wasapi_is_fed_from_pro_audio_and_the_computer_stays_awake(library, monkeypatch):
+    awake = []
+
+    @contextmanager
+    def kept_awake():
+        awake.append(True)
+        yield
+        awake.append(False)
+
+    monkeypatch.setattr(system, "kept_awake", kept_awake)
+    with closing(Output(Stream(None, 48000, 256), find_device(None), None, print)):
+        eventually(lambda: awake == [True])
+    assert awake == [True, False]
+    assert vars(library.settings._streaminfo) == {"flags": 64 | 16, "threadPriority": 6}
+
+
+def test_the_mixing_threads_join_the_workgroup_of_the_device(library, monkeypatch, tmp_path):
+    members = []
+
+    @contextmanager
+    def joined(workgroup):
+        members.append(workgroup)
+        yield
+        members.remove(workgroup)
+
+    monkeypatch.setattr(system, "joined", joined)
+    monkeypatch.setattr(system, "workgroup", {SPEAKERS: 7, DAC: 8}.get)
+    write_pipe(tmp_path / "060.wav", 262)
+    with Synth(tmp_path, threads=3) as organ:
+        stream = Stream(organ._instrument.engine, 48000, 256)
+        for name, workgroup in (("realtek", 7), ("usb dac", 8)):
+            with closing(Output(stream, find_device(name), name, print)):
+                eventually(lambda workgroup=workgroup: members == [workgroup] * 2)

@@ -20,6 +20,8 @@ from synth.system import system
 PATIENCE_S = 30.0
 CLOSING_S = 2.0
 INVALID_RATE = -9997
+CHOSEN_PRIORITY, PRO_AUDIO = 16, 6
+"""PortAudio's paWinWasapiThreadPriority and eThreadPriorityProAudio."""
 EXCLUSIVE = " exclusive"
 Result = TypeVar("Result")
 _playing: list["PortAudioPlayback"] = []
@@ -102,6 +104,15 @@ def devices() -> list[Device]:
     return _call(look)
 
 
+def _wasapi_settings(library: Any, *, exclusive: bool) -> Any:
+    # Without converting, a shared device with six channels may refuse two.
+    settings = library.WasapiSettings(exclusive=exclusive, auto_convert=not exclusive)
+    # In shared mode its thread would only be in the class Audio, with those that help it.
+    settings._streaminfo.flags |= CHOSEN_PRIORITY
+    settings._streaminfo.threadPriority = PRO_AUDIO
+    return settings
+
+
 class PortAudioPlayback:
     def __init__(self, device: Device, source: Source, least_buffer_s: float) -> None:
         self._source, self.census = source, system.audio_census()
@@ -119,9 +130,7 @@ class PortAudioPlayback:
             number = numbers[: int(twin[1]) if twin else 1][-1]
             stream, settings, cast = None, None, library._ffi.cast
             if device.interface.startswith("WASAPI"):
-                exclusive = device.system.endswith(EXCLUSIVE)
-                # Without converting, a shared device with six channels may refuse two.
-                settings = library.WasapiSettings(exclusive=exclusive, auto_convert=not exclusive)
+                settings = _wasapi_settings(library, exclusive=device.system.endswith(EXCLUSIVE))
             lowest_s = library.query_devices(number)["default_low_output_latency"]
             try:
                 stream = library._StreamBase(
