@@ -52,7 +52,8 @@ class Controls:
                 cancel_to=None if cancel_to is None else bool(cancel_to),
                 in_generals=section.boolean("StoreInGeneral", is_stored and in_generals),
                 in_divisionals=section.boolean("StoreInDivisional", is_stored and in_divisionals),
-                inverted=section.boolean("DisplayInInvertedState", False),
+                # A key for display never refuses a set.
+                inverted=section.get("DisplayInInvertedState").lower() in ("y", "yes"),
             )
         )
         self.of_section[section] = len(self.all) - 1

@@ -149,6 +149,8 @@ class _Parser:
         if self._header == "region":
             self._add_region()
         self._header, self._opened_in = header, self._file
+        if header in ("control", "global"):  # A file that begins afresh stands by itself.
+            self._library.fragments.discard(self._file)
         if header in _LEVELS:
             depth = _LEVELS.index(header)
             self._levels[depth:] = [{} for _ in _LEVELS[depth:]]

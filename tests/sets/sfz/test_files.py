@@ -232,6 +232,8 @@ def test_fragments_are_no_stops_and_a_drawn_drawbar_keeps_its_label(tmp_path):
     organ = read_organ(tmp_path)
     assert [control.name for control in organ.controls] == ["Montre", "Flûte"]
     assert drawn(organ) == ["Flûte"] and Stoplist(organ).find("montre8") == [0]
+    write_sfz(tmp_path, "<global> <region> sample=b.wav key=60", "flute.sfz")
+    assert "flute" in [control.name for control in read_organ(tmp_path).controls]
 
 
 def test_a_mapping_whose_samples_are_absent_is_left_out_and_named(tmp_path):

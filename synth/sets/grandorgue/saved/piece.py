@@ -30,6 +30,7 @@ _KINDS = {
     "divisionalcouplers": "divisionalcoupler",
 }
 _NUMBER = re.compile(r"0*([0-9]{1,3})")
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LISTED = re.compile(r"((?:manual\d{3}/)?[a-z]+)(\d{3})")
 
 
@@ -70,7 +71,7 @@ def _mapping(node: Any) -> dict[str, Any]:
 
 def _plain(node: Any, most: int) -> str:
     text = node[: 4 * most] if isinstance(node, str) else ""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())[:most]
+    return " ".join(_NOT_TEXT.sub(" ", text).split())[:most]
 
 
 def _check_fit(info: dict[str, Any], name: str, organ: Organ) -> None:
