@@ -7,12 +7,13 @@ that it names, and add the new one's description with `python -m tests.bank.test
 import json
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 import soundfile
 
-from synth.bank import cache, ready_made
+from synth.bank import building, cache, ready_made
 from synth.bank.loading import PREPARATION_VERSION, load_bank
 from synth.sets.builtin import describe_organ
 from synth.sets.builtin.source import VOICING_VERSION
@@ -64,13 +65,14 @@ def sets_of_every_kind(folder):
     return {"grandorgue": odf.write(folder), "folder": folder / "bare", "sfz": folder / "one.sfz"}
 
 
+@patch.object(building, "_cores", lambda: 1)  # Several would store the samples in any order.
 def preparation(folder):
     found = {}
     for kind, path in sets_of_every_kind(folder).items():
         tables = load_bank(read_organ(path)).tables._asdict()
         found[f"{kind} audio"] = measures(tables.pop("audio").view(np.int16))
         for name, rows in tables.items():
-            for field in set(rows.dtype.names) - {"sum", "offset", "first_page"}:
+            for field in set(rows.dtype.names) - {"sum"}:
                 place = rows.dtype.fields[field]
                 found[f"{kind} {name}.{field} {place[0].str} at {place[1]}"] = measures(rows[field])
     return found
