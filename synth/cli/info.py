@@ -1,7 +1,7 @@
 """windchest info"""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,6 +11,7 @@ from synth.cli.terminal import say
 
 if TYPE_CHECKING:
     from synth.console.stoplist import Stoplist
+    from synth.organ.panels import Panel
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 _PLURALS = {"stop": "stops", "coupler": "couplers", "tremulant": "tremulants", "switch": "switches"}
@@ -52,12 +53,27 @@ def _count_pipes(stoplist: "Stoplist") -> int:
     return len(organ.pipes) - len(noises | {e.pipe for e in organ.effects if e.noise})
 
 
+def _panels(panels: "Iterable[Panel]") -> list[dict[str, Any]]:
+    return [
+        {
+            "name": panel.name,
+            "width": panel.width,
+            "height": panel.height,
+            "elements": [
+                {"kind": e.kind, "name": e.name, **e.box._asdict()} for e in panel.elements
+            ],
+        }
+        for panel in panels
+    ]
+
+
 def info(organ: Organ = None, as_json: Json = False) -> None:
     """List an organ's divisions, stops and pistons, without loading its samples."""
     from synth.console.console import Console
     from synth.console.stoplist import Stoplist
     from synth.instrument.choosing import choose_organ
     from synth.organ.stopnames import guess_timbre
+    from synth.sets.panels import read_panels
 
     description = choose_organ(organ, listen=False)
     stoplist = Stoplist(description)
@@ -82,7 +98,10 @@ def info(organ: Organ = None, as_json: Json = False) -> None:
             stoplist.labels[i] for i in range(stoplist.spare.start) if stoplist.knobs[i].hidden
         ]
         rest |= {"perspectives": description.perspectives, "noises": mixer.noises, "hidden": hidden}
-        say(json.dumps({**facts, "general": _knobs_of(stoplist, None), **rest}, indent=2))
+        panels, faults = read_panels(description)
+        facts |= {"general": _knobs_of(stoplist, None), **rest, "panels": _panels(panels)}
+        say(json.dumps(facts, indent=2))
+        report_warnings(faults)
     else:
         say(f"{description.name}: {len(stoplist.speaking)} stops, {pipes} pipes")
         say("\n".join(stop_lines(stoplist, registration.is_drawn)))

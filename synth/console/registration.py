@@ -72,6 +72,12 @@ class Registration(Drawing):
         self._begin_anew(None)
         super().cancel()
 
+    def cancel_division(self, division: int) -> None:
+        """Retire what its divisionals would move."""
+        self.recall = object()
+        self._recall(Piston("", division=division), {})
+        self._settle()
+
     def draw_only(self, choice: Choice) -> None:
         self.source, self.recall = None, object()
         super().draw_only(choice)

@@ -34,6 +34,8 @@ class OrganContent:
     services: tuple[Service, ...] = ()
     cues: Mapping[str, tuple[Verbatim, ...]] = field(default_factory=dict)
     """The lines of a cue file, by the fingerprint of the MIDI file that they were kept for."""
+    panel: Verbatim | None = None
+    """The set's own panel that a new page shows, in place of Windchest's console."""
 
 
 @dataclass

@@ -3,11 +3,12 @@
 Parts refer to each other by their index in the `Organ`'s tuples. Keys are MIDI note numbers.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, get_args
 
+from synth.organ.panels import Panelling
 from synth.organ.sample import Loop, Source
 
 Logic = Literal["input", "and", "or", "xor", "nand", "nor", "not"]
@@ -309,5 +310,7 @@ class Organ:
     """Of its definition, if not Western. Stored files may have its names as read in that."""
     files: tuple[Path, ...] = ()
     """Those that define it, apart from its samples."""
+    panels: Callable[["Organ"], Panelling] | None = None
+    """Reads its painted console, if it has one. Call it through `sets.panels.read_panels`."""
     warnings: tuple[str, ...] = ()
     """What was odd about its files, for the user to read."""

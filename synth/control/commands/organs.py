@@ -56,3 +56,9 @@ def resources(caller: Caller, **changes: Any) -> None:
 @command("quit", quick=True)
 def stop_windchest(caller: Caller) -> None:
     caller.live.stopping.set()
+
+
+@command()
+def panel(caller: Caller, *, name: str | None) -> None:
+    """Remember which of the set's panels was last chosen, or with None Windchest's console."""
+    caller.session.memory.content.panel = name or None

@@ -78,9 +78,12 @@ def setter(caller: Caller, *, on: bool = True) -> None:
 
 
 @command(quick=True)
-def cancel(caller: Caller) -> None:
+def cancel(caller: Caller, *, division: Division | None = None) -> None:
     with caller.session.playing() as console:
-        console.registration.cancel()
+        if division is None:
+            console.registration.cancel()
+        else:
+            console.registration.cancel_division(division_of(caller, division))
 
 
 @command("next", quick=True)

@@ -84,6 +84,7 @@ def describe(session: Session) -> dict[str, Any]:
             for n, knob in ((n, stoplist.knobs[n]) for n in shown)
         ],
         "spare_couplers": {stoplist.labels[n]: n in added for n in stoplist.spare},
+        "has_panels": organ.panels is not None,
         "roles": divisions_by_role(organ),
         "swell_boxes": stoplist.box_names,
         "perspectives": organ.perspectives,

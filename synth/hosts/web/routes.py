@@ -25,6 +25,7 @@ from synth.hosts.web.guard import PUBLIC
 from synth.hosts.web.hub import Hub
 from synth.hosts.web.messages import MAX_MESSAGE_BYTES, encode, read_message
 from synth.hosts.web.network_routes import network_routes
+from synth.hosts.web.panel_routes import panel_routes
 from synth.hosts.web.servers import Servers
 
 MAX_UPLOAD_BYTES = 4 << 20
@@ -170,6 +171,7 @@ def application(hub: Hub, servers: Servers) -> Starlette:
         Route("/api/upload", upload, methods=["POST"]),
         Route("/api/import", import_, methods=["POST"]),
         *network_routes(hub, servers, trusted_fields),
+        *panel_routes(hub),
         WebSocketRoute("/api/socket", hub.attend),
         *(Route(f"/api/{name}", command, methods=["POST"]) for name in web_commands),
         *(_file_route(PUBLIC + path.relative_to(PAGE).as_posix(), path) for path in files),

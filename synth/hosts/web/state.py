@@ -80,6 +80,7 @@ class State:
         hardware = live.devices if isinstance(live.devices, Hardware) else None
         lamps, memory = hardware.lamps.devices if hardware else (), live.memory.content
         put("midi_outputs", list(dict.fromkeys([*memory.midi_outputs, *lamps])))
+        put("displays", memory.displays, lambda all_: list(map(vars, all_)))
         if hardware and (output := hardware.output):
             latency_s = hardware.latency_s
             put("audio_connected", output.connected)
@@ -112,6 +113,7 @@ class State:
         labels, label_of = list(enumerate(stoplist.labels)), stoplist.label_of
         put("keys", held, lambda _: _keys(console, held))
         put("stops", shown, lambda _: [*_drawn(console, shown), *map(label_of, shown.borrowed)])
+        put("controls", shown, lambda _: [index for index, on in enumerate(shown) if on])
         put("borrowed", shown.borrowed, lambda all_: [_borrowed(console, own) for own in all_])
         put("crescendo", registration.crescendo)
         put("crescendo_stops", added, lambda _: _drawn(console, added))
@@ -155,6 +157,7 @@ class State:
         memory, combinations, put = session.memory, session.combinations, self.put
         service, registration = combinations.service, session.console.registration
         changes = session.live.history.on(memory.name)
+        put("panel", memory.content.panel)
         put("level", combinations.level)
         put("levels", memory.content.levels, lambda _: _levels(memory.levels.used))
         put("can_undo", any(change.is_setting for change in changes))

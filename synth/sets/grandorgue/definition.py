@@ -43,6 +43,9 @@ class Section:
             self._other_spellings[earlier[2]] = earlier
         self._entries[folded] = (value, line, key)
 
+    def __contains__(self, key: str) -> bool:
+        return key.lower() in self._entries
+
     def _entry(self, key: str) -> _Entry | None:
         entry = self._entries.get(key.lower())
         return self._other_spellings.get(key, entry) if entry and entry[2] != key else entry

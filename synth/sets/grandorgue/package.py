@@ -8,7 +8,6 @@ from pathlib import Path, PurePosixPath
 
 from synth.errors import WindchestError
 from synth.organ.names import fold, suggestion
-from synth.organ.sample import Source
 from synth.sets.disk import plain_path
 from synth.sets.grandorgue.archive import Archive, PackedSource
 from synth.sets.grandorgue.definition import MAX_DEFINITION_BYTES, Definition, Section, quoted
@@ -18,7 +17,7 @@ _HASHED_BYTES = 1 << 32
 
 def open_package(
     path: Path, wanted: str = ""
-) -> tuple[Definition, Callable[[str], Source], str, tuple[Path, ...]]:
+) -> tuple[Definition, Callable[[str], PackedSource], str, tuple[Path, ...]]:
     """An organ's definition, how to find its samples, its identity and the packages it needs."""
     main = Archive(path.resolve())
     general = _index(main)

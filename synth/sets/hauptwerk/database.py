@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
@@ -52,11 +53,15 @@ _READERS: dict[type, tuple[Callable[[str], Any], str]] = {
     bool: (lambda text: _FLAGS[text[0].lower()], "Y or N"),
     str: (_text, f"at most {MAX_TEXT:,} characters"),
 }
-_KINDS = {
-    records.LIST_NAMES.get(kind, name).lower(): kind
-    for name, kind in vars(records).items()
-    if isinstance(kind, type) and issubclass(kind, tuple)
-}
+
+
+def kinds_in(*groups: Iterable[object]) -> dict[str, type]:
+    """The classes of record among these, by the names of their lists."""
+    return {
+        records.LIST_NAMES.get(kind, kind.__name__).lower().lstrip("_"): kind
+        for kind in chain(*groups)
+        if isinstance(kind, type) and issubclass(kind, tuple)
+    }
 
 
 @cache
@@ -69,12 +74,14 @@ def _fields(kind: type) -> dict[str, tuple[str, Callable[[str], Any], str]]:
 
 
 class Database:
+    kinds = kinds_in(vars(records).values())
+
     def __init__(self, path: Path) -> None:
         self.name = str(path)
         self.warnings: list[str] = []
         self._lists: dict[type, list[Any]] = defaultdict(list)
         for element in self._object_lists(self._read(path)):
-            if kind := _KINDS.get(element.get("ObjectType", "").lower()):
+            if kind := self.kinds.get(element.get("ObjectType", "").lower().lstrip("_")):
                 self._lists[kind] += (self._record(kind, member) for member in element)
             element.clear()
         for listed in self._lists.values():
@@ -96,6 +103,9 @@ class Database:
         warning = f"{self.name}: {problem}"
         if warning not in self.warnings and len(self.warnings) < MAX_WARNINGS:
             self.warnings.append(warning)
+
+    def bad_value(self, problem: str) -> None:
+        raise WindchestError(f"{self.name}: {problem}") from None
 
     def over_limit(self, limit: str) -> WindchestError:
         return WindchestError(
@@ -156,8 +166,8 @@ class Database:
                     values[field[0]] = field[1](text)
                 except (ValueError, KeyError):
                     name = records.LIST_NAMES.get(kind, kind.__name__)
-                    raise WindchestError(
-                        f'{self.name}: in the list {name}, <{child.tag}> is "{text[:40]}". '
+                    self.bad_value(
+                        f'in the list {name}, <{child.tag}> is "{text[:40]}". '
                         f"Give {field[2]}, or get the set from its maker again."
-                    ) from None
+                    )
         return kind(**values)

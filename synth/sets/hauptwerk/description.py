@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from synth.errors import Alert, WindchestError
@@ -14,6 +15,7 @@ from synth.sets.hauptwerk.levels import Levels
 from synth.sets.hauptwerk.logic import Term, Terms
 from synth.sets.hauptwerk.names import stop_name
 from synth.sets.hauptwerk.packages import Packages
+from synth.sets.hauptwerk.pages import parts_shown, read_pages
 from synth.sets.hauptwerk.pipes import Pipework
 from synth.sets.hauptwerk.pistons import read_pistons
 from synth.sets.hauptwerk.stops import Stops
@@ -82,6 +84,8 @@ def read_hauptwerk(path: Path) -> Organ:
         files=(real,),
         warnings=tuple(database.warnings),
     )
+    if parts := parts_shown(database, network, keyboards):
+        organ = replace(organ, panels=partial(read_pages, path.absolute(), parts))
     return with_twins(_with_perspectives(with_noises_sorted(organ), pipework, sliders))
 
 

@@ -65,6 +65,9 @@ class Packages:
         self._folders = {n: SetFolder(p, confined=True) for n, p in _numbered(self._home).items()}
         self._absent: dict[int, Source] = {}
 
+    def folder(self, package: int) -> SetFolder | None:
+        return self._folders.get(package)
+
     def source(self, sample: records.Sample) -> Source | None:
         """None for what a set borrows from Hauptwerk itself, if that is not installed here."""
         if folder := self._folders.get(sample.package):

@@ -97,6 +97,12 @@ class Switch(NamedTuple):
     remembered: Tag[bool, "f RememberStateFromLastLoad"] = False
     accessible: Tag[bool, "g AccessibleForInput"] = True
     clickable: Tag[bool, "i Clickable"] = False
+    picture: Tag[str, "k Disp_ImageSetInstanceID"] = ""
+    """As text, because a page's bad number must not stop the organ."""
+
+
+class DisplayPage(NamedTuple):
+    id: Tag[str, "a PageID"] = ""
 
 
 class SwitchLinkage(NamedTuple):

@@ -32,10 +32,10 @@ export function onPress(button, act) {
 }
 
 // Choices that belong to this screen, not to the organ. Private browsing may refuse to keep them.
-export function remembered(name, value) {
+export function remembered(name, value, storage = "localStorage") {
   try {
-    if (value !== undefined) localStorage.setItem(name, value);
-    return localStorage.getItem(name);
+    if (value !== undefined) window[storage].setItem(name, value);
+    return window[storage].getItem(name);
   } catch {
     return null;
   }

@@ -19,6 +19,7 @@ const boards = [];
 let chosen = null;
 let firstNote = 60;
 
+export const noteName = (note) => `${NAMES[note % 12]} ${Math.floor(note / 12) - 1}`;
 export const keyAt = (division, note) => boards[division].keys.get(note);
 export const playOn = (division) => boards[division].keys.size && choose(boards[division]);
 
@@ -31,7 +32,7 @@ function keyboard({ name, pedal, lowest, highest }, division) {
     const offset = pedal ? 0 : SHARPS[note % 12];
     const button = element("button", {
       class: sharp ? "key sharp" : "key natural",
-      "aria-label": `${NAMES[note % 12]} ${Math.floor(note / 12) - 1}`,
+      "aria-label": noteName(note),
       "aria-pressed": false,
       tabindex: note === clamp(60, lowest, highest) ? 0 : -1,
     });
@@ -66,7 +67,8 @@ function choose(board, note = board.pedal ? 36 : chosen?.pedal ? 60 : firstNote)
   board.view.scrollLeft = board.keys.get(firstNote)?.button.offsetLeft ?? 0;
 }
 
-function listenToPointers(desk) {
+/** `keyOf` gives the key that each element within `desk` plays. */
+export function listenToPointers(desk, keyOf) {
   const down = new Set();
   const under = (event) => keyOf.get(document.elementFromPoint(event.clientX, event.clientY));
   desk.onpointerdown = (event) => {
@@ -141,7 +143,7 @@ export function buildKeyboards(organ) {
   choose(playable.includes(main) ? main : playable[0]);
   new ResizeObserver(() => choose(chosen, firstNote)).observe(byId("keyboards"));
 
-  listenToPointers(byId("keyboards"));
+  listenToPointers(byId("keyboards"), keyOf);
   listenToComputerKeys();
   onPress(byId("octave-down"), () => choose(chosen, firstNote - 12));
   onPress(byId("octave-up"), () => choose(chosen, firstNote + 12));

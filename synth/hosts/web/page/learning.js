@@ -21,6 +21,12 @@ export function chosenToLearn(action, target = "") {
   return mode.choosing;
 }
 
+/** For a control that MIDI cannot work. True if this touch was meant as such a choice. */
+export function isNotForLearning() {
+  if (mode.choosing) toast("That one cannot be learned. Choose another.");
+  return mode.choosing;
+}
+
 export function learnable(control, action, target, act) {
   return onPress(control, () => chosenToLearn(action, target) || act());
 }

@@ -26,6 +26,7 @@ import { buildKeyboards } from "./keyboards.js";
 import { buildLearning } from "./learning.js";
 import { connect, send } from "./link.js";
 import { buildOrganist } from "./organist.js";
+import { buildPanels } from "./panels/panels.js";
 import { buildPistons } from "./pistons.js";
 import { buildShoes } from "./shoes.js";
 import { buildStatus } from "./status.js";
@@ -53,6 +54,7 @@ connect((organ) => {
   buildOrganist();
   buildShoes(organ);
   buildKeyboards(organ);
+  buildPanels(organ);
   buildCovers();
   buildUndoing();
   buildPresets(organ);

@@ -5,9 +5,9 @@ import { draw, h } from "./draw.js";
 import { chosenToLearn } from "./learning.js";
 import { drag, dragged, state } from "./link.js";
 
-const OPEN = 127;
-const LEAST_TRAVEL_PX = 70;
-const STEPS = { ArrowUp: 4, ArrowRight: 4, ArrowDown: -4, ArrowLeft: -4, PageUp: 16, PageDown: -16, End: OPEN, Home: -OPEN };
+export const OPEN = 127;
+export const LEAST_TRAVEL_PX = 70;
+export const STEPS = { ArrowUp: 4, ArrowRight: 4, ArrowDown: -4, ArrowLeft: -4, PageUp: 16, PageDown: -16, End: OPEN, Home: -OPEN };
 
 /** For each pointer on a shoe, where the two were when it came down. */
 const grips = new Map();

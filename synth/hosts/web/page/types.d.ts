@@ -67,6 +67,7 @@ export interface Organ {
   divisions: { name: string; pedal: boolean; lowest: number; highest: number }[];
   main_division: number;
   stops: Stop[];
+  has_panels: boolean;
   spare_couplers: Table<boolean>;
   roles: Table<number>;
   swell_boxes: string[];
@@ -81,6 +82,47 @@ export interface Organ {
   save_groups: string[];
   own_pitch: number;
   computer: { memory: number; cores: number; usual_threads: number };
+}
+
+type Box = [x: number, y: number, width: number, height: number];
+
+export interface PanelElement {
+  kind: string;
+  name: string;
+  box: Box;
+  frames: any[];
+  tile_offset: [number, number];
+  text: any;
+  readout: string | null;
+  action: any;
+  control: number | null;
+  inverted: boolean;
+  frame_limits: number[];
+  touch: Box | null;
+  touch_radius: number;
+  keys: PanelElement[];
+}
+
+export interface PanelSummary {
+  name: string;
+  width: number;
+  height: number;
+  group: string;
+  layout_of: string;
+}
+
+export interface Panel extends PanelSummary {
+  lowest_answers: boolean;
+  elements: PanelElement[];
+}
+
+export interface Display {
+  device: string;
+  kind: "display" | "status";
+  number: number;
+  upper: string;
+  lower: string | null;
+  colour: number;
 }
 
 export interface Cover {
@@ -133,6 +175,8 @@ export interface State {
   keys: number[][];
   last_key: { count: number; reached: [number, number][] } | null;
   stops: string[];
+  controls: number[];
+  panel: string | null;
   borrowed: { name: string; division: number }[];
   crescendo_stops: string[];
   held_stops: string[];
@@ -182,6 +226,7 @@ export interface State {
   keyboards: number[];
   midi_devices: string[];
   midi_outputs: string[];
+  displays: Display[];
 
   piece: Piece | null;
   cues: Cues | null;

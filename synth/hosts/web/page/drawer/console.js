@@ -7,6 +7,7 @@ import { beginLesson } from "../lesson.js";
 import { fetched, send, state, watch } from "../link.js";
 import { observed } from "../observed.js";
 import { inWords } from "../words.js";
+import { displays } from "./displays.js";
 import { isInView, onView } from "./drawer.js";
 
 const MONITOR_MS = 300;
@@ -122,6 +123,7 @@ export function buildConsole(organ) {
   draw(byId("seats"), () => seats(organ));
   draw(byId("couplers"), () => couplers(organ));
   draw(byId("midi-outputs"), outputs);
+  draw(byId("displays"), () => displays(found.outputs));
   draw(byId("heard"), () => found.heard.map(heardRow));
   onView("console", findOutputs);
   watch("midi_devices", findOutputs);

@@ -1,0 +1,131 @@
+"""The pictures of a set's panels: finding and measuring them, and making them fit to be served."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from synth.errors import WindchestError
+from synth.organ.panels import Picture, PictureFile
+from synth.sets.disk import SetFolder, plain_path
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+MAX_BYTES = 64 << 20
+MAX_PIXELS = 40_000_000
+MAX_PICTURES = 20_000
+
+_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "ICO")
+_SERVED_AS_IT_IS = {"PNG": "image/png", "JPEG": "image/jpeg"}
+_HEAD_BYTES = 1 << 14
+
+
+@dataclass(frozen=True, slots=True)
+class PictureOnDisk:
+    name: str
+    relative: str = field(compare=False)
+    folder: SetFolder = field(compare=False)
+
+    @classmethod
+    def within(cls, folder: SetFolder, written: str) -> "PictureOnDisk":
+        """`folder` must be confined, so that no path leads out of it."""
+        relative = plain_path(written)
+        return cls(f"{folder.root}/{relative}", relative, folder)
+
+    def read(self, most_bytes: int) -> bytes:
+        with suppress(OSError, ValueError):
+            path = self.folder.file(self.relative).path
+            if path.is_file():  # Opening a pipe or a device could wait for ever.
+                with path.open("rb") as file:
+                    return file.read(min(most_bytes, path.stat().st_size))
+        raise missing(self.name)
+
+
+def missing(name: str) -> WindchestError:
+    return WindchestError(f"{name}: this picture is missing.")
+
+
+def _whole(file: PictureFile) -> bytes:
+    if len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
+        raise WindchestError(f"{file.name}: a picture may have {MAX_BYTES >> 20} MiB at most.")
+    return data
+
+
+@contextmanager
+def _opened(name: str, data: bytes) -> Iterator["Image"]:
+    """Its format is told by its content. Pixels are decoded only if the block asks for them."""
+    from PIL import Image
+
+    too_large = WindchestError(f"{name}: a picture may have {MAX_PIXELS:,} pixels at most.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            image = Image.open(io.BytesIO(data), formats=_FORMATS)
+        if image.width * image.height > MAX_PIXELS:
+            raise too_large
+        yield image
+    except WindchestError:
+        raise
+    except Image.DecompressionBombError:
+        raise too_large from None
+    except Exception as error:  # Each decoder has its own kinds.
+        raise WindchestError(
+            f"{name}: it is damaged, or is not a PNG, JPEG, BMP, GIF or ICO picture."
+        ) from error
+
+
+def _size_of(file: PictureFile) -> tuple[int, int]:
+    with suppress(WindchestError), _opened(file.name, file.read(_HEAD_BYTES)) as image:
+        if image.format != "ICO":  # Its larger sizes may lie further on.
+            return image.size
+    with _opened(file.name, _whole(file)) as image:
+        return image.size
+
+
+class Gallery:
+    """Measures each picture once. One that cannot be used gets a warning, and gives None."""
+
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+        self._sizes: dict[PictureFile, tuple[int, int] | None] = {}
+
+    def _size(self, file: PictureFile) -> tuple[int, int] | None:
+        if file not in self._sizes:
+            if len(self._sizes) >= MAX_PICTURES:
+                self._warn(f"Only the first {MAX_PICTURES:,} pictures are shown.")
+                return None
+            self._sizes[file] = None
+            try:
+                self._sizes[file] = _size_of(file)
+            except WindchestError as error:
+                self._warn(str(error))
+        return self._sizes[file]
+
+    def picture(self, file: PictureFile, mask: PictureFile | None = None) -> Picture | None:
+        if (size := self._size(file)) is None:
+            return None
+        if mask and (own := self._size(mask)) != size:
+            if own:
+                self._warn(f"{mask.name}: this mask is not the size of its picture.")
+            mask = None
+        return Picture(file, *size, mask)
+
+
+def encoded(picture: Picture) -> tuple[bytes, str]:
+    """Give a picture as PNG or JPEG, with its mask applied, and its media type."""
+    from PIL import Image
+
+    data = _whole(picture.file)
+    with _opened(picture.file.name, data) as image:
+        if not picture.mask and image.format in _SERVED_AS_IT_IS:
+            return data, _SERVED_AS_IT_IS[image.format]
+        pixels = np.array(image.convert("RGBA"))
+    if picture.mask:
+        with _opened(picture.mask.name, _whole(picture.mask)) as mask:
+            pixels[(np.asarray(mask.convert("RGB")) == 255).all(axis=2)] = 0
+    Image.fromarray(pixels).save(content := io.BytesIO(), "PNG", compress_level=1)
+    return content.getvalue(), "image/png"
