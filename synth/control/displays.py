@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from synth.control.session import Session
-from synth.memory.console_memory import Display, Subject
+from synth.memory.display_memory import Display, Subject
 
 LINE = 16
 _WHOLE_DISPLAY, _STATUS_TEXT = b"\xf0\x7d\x01", b"\xf0\x7d\x19"

@@ -22,6 +22,7 @@ from synth.engine.streaming.store import TROUBLES, Trouble
 from synth.errors import Alert, Notify, WindchestError
 from synth.files.folders import user_folder
 from synth.memory.console_memory import ConsoleMemory
+from synth.memory.display_memory import DisplayMemory
 from synth.memory.history import History
 from synth.memory.keyboard_memory import KeyboardMemory
 from synth.memory.organ_memory import OrganMemory
@@ -47,6 +48,7 @@ class LiveOrgan:
         self._closing.enter_context(supervising(log_path, self.notify))
         self.memory = ConsoleMemory(self.notify, kept=remembers)
         self.history = History(self.notify, kept=remembers)
+        self.displays = DisplayMemory(self.notify, kept=remembers)
         self.keyboard = KeyboardMemory(self.notify, kept=remembers)
         self.rendering = Rendering(self.notify)
         self._closing.callback(self.rendering.close)
@@ -213,7 +215,7 @@ class LiveOrgan:
 
     def _stores(self) -> Iterator[Store[Any]]:
         # The history first: a change must not be on the disk without the way to undo it.
-        yield from (self.history, self.memory, self.keyboard)
+        yield from (self.history, self.memory, self.keyboard, self.displays)
         for memory in list(self._memories.values()):
             yield from (memory, memory.position)
 

@@ -136,7 +136,7 @@ class Session:
 
     @property
     def stores(self) -> Stores:
-        return {"organ": self.memory, "console": self.live.memory}
+        return {"organ": self.memory, "console": self.live.memory, "displays": self.live.displays}
 
     def undoable(
         self, text: str, *, on_every_organ: bool = False, **context: Any

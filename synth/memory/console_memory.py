@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated
 
 from synth.errors import Notify, WindchestError
 from synth.files.folders import user_folder
@@ -10,7 +10,6 @@ from synth.memory.fields import Bindings, StoredResources, Verbatim
 from synth.memory.store import Store
 from synth.organ.model import Organ
 from synth.organ.names import fold, suggestion
-from synth.preset.bindings import DataByte
 from synth.preset.library import naturally
 from synth.preset.outputs import OutputTable
 from synth.preset.paths import BUILT_IN
@@ -19,7 +18,6 @@ from synth.resources import Resources
 
 BUILT_IN_NAME = "Windchest built-in organ"
 BLOCKS = 16, 8192
-Subject = Literal["organ", "level", "step", "level and step", "next step", "transposer", "nothing"]
 
 
 @dataclass(frozen=True)
@@ -44,27 +42,6 @@ class StandIn:
     plays_for: Verbatim
 
 
-@dataclass(frozen=True)
-class Display:
-    """A console's own text display, and what it shows."""
-
-    device: Verbatim
-    kind: Literal["display", "status"] = "display"
-    """Two lines of 16 characters, or one."""
-    number: Annotated[int, whole_in(0, 16383)] = 1
-    upper: Subject = "organ"
-    lower: Subject | None = "level and step"
-    colour: DataByte = 0
-
-    def __post_init__(self) -> None:
-        if self.kind == "status" and self.number > 127:
-            raise WindchestError("A status text has a number from 0 to 127. Change that first.")
-
-    @property
-    def address(self) -> tuple[str, str, int]:
-        return self.device, self.kind, self.number
-
-
 @dataclass
 class ConsoleContent:
     audio_device: Verbatim | None = None
@@ -73,7 +50,6 @@ class ConsoleContent:
     outputs: OutputTable = field(default_factory=dict)
     """The loudspeakers. Each organ takes the entries for parts that it has."""
     midi_outputs: tuple[Verbatim, ...] = ()
-    displays: tuple[Display, ...] = ()
     bindings: Bindings = ()
     """Their targets are roles."""
     stand_ins: tuple[StandIn, ...] = ()

@@ -32,8 +32,11 @@ class PictureFile(Protocol):
     def name(self) -> str:
         """What messages call it. Unique within an organ."""
 
+    def size(self) -> int:
+        """In bytes. This and `read` raise `WindchestError` if the file cannot be had."""
+
     def read(self, most_bytes: int) -> bytes:
-        """As much of its start as is allowed. Raises `WindchestError` if it cannot be had."""
+        """Its content, or as much of its start as is allowed."""
 
 
 class Picture(NamedTuple):

@@ -5,10 +5,12 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from synth.audio.reading import unreadable
 from synth.errors import WindchestError
 from synth.organ.panels import Picture, PictureFile
 from synth.sets.disk import SetFolder, plain_path
@@ -37,23 +39,30 @@ class PictureOnDisk:
         relative = plain_path(written)
         return cls(f"{folder.root}/{relative}", relative, folder)
 
-    def read(self, most_bytes: int) -> bytes:
-        with suppress(OSError, ValueError):
+    def size(self) -> int:
+        with suppress(OSError, ValueError):  # A path that leaves the set raises one of these.
             path = self.folder.file(self.relative).path
             if path.is_file():  # Opening a pipe or a device could wait for ever.
-                with path.open("rb") as file:
-                    return file.read(min(most_bytes, path.stat().st_size))
+                return path.stat().st_size
         raise missing(self.name)
+
+    def read(self, most_bytes: int) -> bytes:
+        wanted = min(most_bytes, self.size())
+        try:
+            with self.folder.file(self.relative).path.open("rb") as file:
+                return file.read(wanted)
+        except OSError as error:
+            raise unreadable(Path(self.name), error) from error
 
 
 def missing(name: str) -> WindchestError:
-    return WindchestError(f"{name}: this picture is missing.")
+    return WindchestError(f"{name}: this picture is missing, or lies outside the set.")
 
 
-def _whole(file: PictureFile) -> bytes:
-    if len(data := file.read(MAX_BYTES + 1)) > MAX_BYTES:
+def _content(file: PictureFile, most_bytes: int = MAX_BYTES) -> bytes:
+    if file.size() > MAX_BYTES:
         raise WindchestError(f"{file.name}: a picture may have {MAX_BYTES >> 20} MiB at most.")
-    return data
+    return file.read(most_bytes)
 
 
 @contextmanager
@@ -79,10 +88,11 @@ def _opened(name: str, data: bytes) -> Iterator["Image"]:
 
 
 def _size_of(file: PictureFile) -> tuple[int, int]:
-    with suppress(WindchestError), _opened(file.name, file.read(_HEAD_BYTES)) as image:
+    head = _content(file, _HEAD_BYTES)
+    with suppress(WindchestError), _opened(file.name, head) as image:
         if image.format != "ICO":  # Its larger sizes may lie further on.
             return image.size
-    with _opened(file.name, _whole(file)) as image:
+    with _opened(file.name, _content(file)) as image:
         return image.size
 
 
@@ -119,13 +129,13 @@ def encoded(picture: Picture) -> tuple[bytes, str]:
     """Give a picture as PNG or JPEG, with its mask applied, and its media type."""
     from PIL import Image
 
-    data = _whole(picture.file)
+    data = _content(picture.file)
     with _opened(picture.file.name, data) as image:
         if not picture.mask and image.format in _SERVED_AS_IT_IS:
             return data, _SERVED_AS_IT_IS[image.format]
         pixels = np.array(image.convert("RGBA"))
     if picture.mask:
-        with _opened(picture.mask.name, _whole(picture.mask)) as mask:
+        with _opened(picture.mask.name, _content(picture.mask)) as mask:
             pixels[(np.asarray(mask.convert("RGB")) == 255).all(axis=2)] = 0
     Image.fromarray(pixels).save(content := io.BytesIO(), "PNG", compress_level=1)
     return content.getvalue(), "image/png"

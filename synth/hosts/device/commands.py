@@ -8,7 +8,8 @@ from synth.errors import WindchestError
 from synth.hosts.device.hardware import Hardware
 from synth.hosts.device.midi_ports import output_names
 from synth.hosts.shortcut import install_shortcut
-from synth.memory.console_memory import BLOCKS, Display
+from synth.memory.console_memory import BLOCKS
+from synth.memory.display_memory import Display
 from synth.memory.fields import Verbatim
 from synth.preset import values as check
 from synth.preset.outputs import MOST_CHANNELS
@@ -53,7 +54,7 @@ def midi_out(caller: Caller, *, name: str, on: bool = True) -> None:
 @command(more=(own.name for own in fields(Display)))
 def display(caller: Caller, *, place: DisplayPlace | None = None, **given: Any) -> None:
     """Add a text display, or change the one at this place in the list."""
-    content = caller.live.memory.content
+    content = caller.live.displays.content
     listed = list(content.displays)
     index = check.whole(place, ("place",), 1, len(listed)) - 1 if place else len(listed)
     new = read_value(Display, (vars(listed[index]) if place else {}) | given, ("display",))
@@ -71,7 +72,7 @@ def display(caller: Caller, *, place: DisplayPlace | None = None, **given: Any) 
 
 @command()
 def remove_display(caller: Caller, *, place: DisplayPlace) -> None:
-    content = caller.live.memory.content
+    content = caller.live.displays.content
     check.whole(place, ("place",), 1, len(content.displays))
     with caller.session.undoable(f"Removed display {place}", on_every_organ=True):
         content.displays = content.displays[: place - 1] + content.displays[place:]

@@ -139,7 +139,7 @@ class Hardware(Devices):
 
     def tend(self) -> None:
         self.lamps.chosen = self._live.memory.content.midi_outputs
-        self.lamps.displays = self._live.memory.content.displays
+        self.lamps.displays = self._live.displays.content.displays
 
     def close(self) -> None:
         self.lamps.close()

@@ -10,7 +10,7 @@ from synth.control.displays import Displays
 from synth.control.session import Session
 from synth.errors import Notify, WindchestError
 from synth.hosts.device.midi_ports import MidiOutput, output_names
-from synth.memory.console_memory import Display
+from synth.memory.display_memory import Display
 from synth.supervision import start_thread
 
 POLL_S, SCAN_S = 0.02, 0.5

@@ -50,8 +50,10 @@ def _action(action: Action, console: Console) -> dict[str, Any]:
         knobs = [(k, n) for n, k in enumerate(stoplist.knobs) if action.target in k.draws]
         if not knobs:
             return UNUSED
-        _, index = min(knobs, key=lambda own: (own[0].kind != "switch", len(own[0].draws)))
-        return {"verb": "stop", "target": stoplist.labels[index]}
+        knob, index = min(knobs, key=lambda own: (own[0].kind != "switch", len(own[0].draws)))
+        control = int(action.target)
+        named = {"verb": "stop", "target": stoplist.labels[index]}
+        return named | {"control": control, "draws": knob.draws[control]}
     if action.verb == "fader":
         with suppress(WindchestError):
             is_box = any(own.enclosure.name == action.target for own in console.organ.faders)

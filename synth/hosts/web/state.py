@@ -80,7 +80,7 @@ class State:
         hardware = live.devices if isinstance(live.devices, Hardware) else None
         lamps, memory = hardware.lamps.devices if hardware else (), live.memory.content
         put("midi_outputs", list(dict.fromkeys([*memory.midi_outputs, *lamps])))
-        put("displays", memory.displays, lambda all_: list(map(vars, all_)))
+        put("displays", live.displays.content.displays, lambda all_: list(map(vars, all_)))
         if hardware and (output := hardware.output):
             latency_s = hardware.latency_s
             put("audio_connected", output.connected)

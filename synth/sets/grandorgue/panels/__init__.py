@@ -45,7 +45,7 @@ def read(definition: Definition, find: FindPicture, organ: Organ) -> Panelling:
 
 def _layout(panel: Settings, items: list[Item]) -> Layout:
     looks = [[key.look for key in shown_keys(own)] for own in items if own.type == "Manual"]
-    return Layout(panel, looks, sum(own.type in ("Enclosure", "Swell") for own in items))
+    return Layout(panel, looks, sum(own.type.lower() in ("enclosure", "swell") for own in items))
 
 
 def _elements(

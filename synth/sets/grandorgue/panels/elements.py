@@ -89,7 +89,7 @@ class Painter:
         if is_lacking:  # Half a pair would not show which way it stands.
             off, on, ours = None, None, ours._replace(width=box.width, height=box.height)
         words, area = (
-            own.text_or("DispLabelText", meaning.name),
+            own.text_or("DispLabelText", meaning.sign or meaning.name),
             own.rectangle("TextRect", box, 1, 1),
         )
         font = self._panel.text("DispControlLabelFont")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
+from zipfile import ZipInfo
 
 from synth.sets.disk import SetFolder
 from synth.sets.grandorgue.archive import PackedSource
@@ -17,10 +18,16 @@ class _Packed(NamedTuple):
     def name(self) -> str:
         return self.source.name
 
-    def read(self, most_bytes: int) -> bytes:
+    def _entry(self) -> ZipInfo:
         if self.source.entry is None:
             raise missing(self.name)
-        return self.source.archive.read(self.source.entry, most_bytes)
+        return self.source.entry
+
+    def size(self) -> int:
+        return self._entry().file_size
+
+    def read(self, most_bytes: int) -> bytes:
+        return self.source.archive.read(self._entry(), most_bytes)
 
 
 def in_packages(find: Callable[[str], PackedSource]) -> FindPicture:

@@ -17,10 +17,12 @@ class Meaning(NamedTuple):
     is_piston: bool = False
     """It looks like one unless its section says otherwise."""
     readout: Readout | None = None
+    sign: str = ""
+    """What is written on it, if not its name."""
 
 
-def _setter(name: str, action: Action, *, is_piston: bool = False) -> Meaning:
-    return Meaning("setter", name, action, is_piston=is_piston)
+def _setter(name: str, action: Action, sign: str = "", *, is_piston: bool = False) -> Meaning:
+    return Meaning("setter", name, action, is_piston=is_piston, sign=sign)
 
 
 def _idle(name: str, reason: str, *, is_piston: bool = False) -> Meaning:
@@ -39,32 +41,38 @@ _SETTER = {
     "Set": _setter("Set", Action("set")),
     "GC": _setter("G.C.", Action("cancel")),
     **{name: _idle(name, _ONE_WAY) for name in ("Regular", "Scope", "Scoped", "Full")},
-    "GeneralPrev": _setter("Prev", Action("level", amount=-1)),
-    "GeneralNext": _setter("Next", Action("level", amount=1)),
+    "GeneralPrev": _setter("Previous level", Action("level", amount=-1), "Prev"),
+    "GeneralNext": _setter("Next level", Action("level", amount=1), "Next"),
     "GeneralLabel": _readout("Memory level", "level"),
     "Prev": _setter("Previous", Action("previous")),
     "Next": _setter("Next", Action("next")),
     "Current": _setter("Current", Action("recall")),
-    "Home": _setter("000", Action("first")),
-    **{f"L{digit}": _setter(f"__{digit}", Action("digit", amount=digit)) for digit in range(10)},
-    **{key: _setter(f"{by:+}", Action("point", amount=by)) for key, by in _AMOUNTS.items()},
+    "Home": _setter("First step", Action("first"), "000"),
+    **{f"L{n}": _setter(f"Digit {n}", Action("digit", amount=n), f"__{n}") for n in range(10)},
+    **{
+        key: _setter(f"Step {by:+}", Action("point", amount=by), f"{by:+}")
+        for key, by in _AMOUNTS.items()
+    },
     "Insert": _setter("Insert", Action("insert")),
     "Delete": _setter("Delete", Action("delete")),
-    "SetterN": _setter("N", Action("number")),
+    "SetterN": _setter("Step by number", Action("number"), "N"),
     "SequencerLabel": _readout("Step", "step"),
     "Swell": Meaning("shoe", "Crescendo", Action("crescendo")),
     "CrescendoLabel": _readout("Crescendo stage", "crescendo"),
     **{f"Crescendo{own}": _idle(own, _ONE_CRESCENDO) for own in ("A", "B", "C", "D", "Override")},
-    "CrescendoPrev": _setter("<", Action("crescendo_by", amount=-4)),
-    "CrescendoNext": _setter(">", Action("crescendo_by", amount=4)),
+    "CrescendoPrev": _setter("Less crescendo", Action("crescendo_by", amount=-4), "<"),
+    "CrescendoNext": _setter("More crescendo", Action("crescendo_by", amount=4), ">"),
     "CrescendoCurrent": _setter("Current", Action("crescendo_by")),
-    "TransposeDown": _setter("-", Action("transpose", amount=-1)),
-    "TransposeUp": _setter("+", Action("transpose", amount=1)),
+    "TransposeDown": _setter("Transpose down", Action("transpose", amount=-1), "-"),
+    "TransposeUp": _setter("Transpose up", Action("transpose", amount=1), "+"),
     "TransposeLabel": _readout("Transposer", "transpose"),
-    **{f"Pitch{k}": _setter(f"{by:+}", Action("pitch", amount=by)) for k, by in _AMOUNTS.items()},
+    **{
+        f"Pitch{k}": _setter(f"Pitch {by:+}", Action("pitch", amount=by), f"{by:+}")
+        for k, by in _AMOUNTS.items()
+    },
     "PitchLabel": _readout("Pitch", "pitch"),
-    "TemperamentPrev": _setter("<", Action("temperament", amount=-1)),
-    "TemperamentNext": _setter(">", Action("temperament", amount=1)),
+    "TemperamentPrev": _setter("Previous temperament", Action("temperament", amount=-1), "<"),
+    "TemperamentNext": _setter("Next temperament", Action("temperament", amount=1), ">"),
     "TemperamentLabel": _readout("Temperament", "temperament"),
     "PanicButton": _setter("Panic", Action("panic"), is_piston=True),
     "ExitGO": _idle("Exit", "To quit, go to Settings, and then Organs.", is_piston=True),
@@ -78,8 +86,8 @@ _SETTER = {
 }
 _BY_FOLDED_TYPE = {name.lower(): meaning for name, meaning in _SETTER.items()}
 _BANKS = {
-    "prevbank": _setter("-", Action("level", amount=-1), is_piston=True),
-    "nextbank": _setter("+", Action("level", amount=1), is_piston=True),
+    "prevbank": _setter("Previous level", Action("level", amount=-1), "-", is_piston=True),
+    "nextbank": _setter("Next level", Action("level", amount=1), "+", is_piston=True),
     "bank": _SETTER["GeneralLabel"],
 }
 _GENERAL = re.compile(r"general(0[1-9]|[1-9][0-9])")

@@ -70,7 +70,11 @@ const way = (amount) => (amount < 0 ? "down" : "up");
  * @type {Record<string, { press: (action: any, organ: any) => unknown, learn?: (action: any, organ: any) => string[], isOn?: (action: any) => boolean }>}
  */
 export const VERBS = {
-  stop: { press: ({ target }) => send("stop", { name: target, drawn: !state.stops.includes(target) }), learn: ({ target }) => ["stop", target] },
+  stop: {
+    // `draws` is how the control stands while that stop is drawn.
+    press: ({ target, control, draws }) => send("stop", { name: target, drawn: state.controls.includes(control) !== draws }),
+    learn: ({ target }) => ["stop", target],
+  },
   piston: {
     press: ({ target }) => piston(target),
     learn: ({ target }) => ["piston", target],
