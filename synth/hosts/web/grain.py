@@ -10,11 +10,15 @@ SIDE = 1024
 RINGS = 23
 
 
-def _noise(random: np.random.Generator, across: float, along: float) -> NDArray[np.float64]:
+def _noise(random: np.random.Generator, across: float, along: float) -> NDArray[np.floating]:
     """With about this many swings each way, and a deviation of 1. It repeats without a seam."""
     down, right = np.fft.fftfreq(SIDE, 1 / SIDE)[:, None], np.fft.rfftfreq(SIDE, 1 / SIDE)
+    down = down[np.abs(down[:, 0]) <= 3 * along]  # The rest of the spectrum is as good as empty.
     weights = np.exp(-((right / across) ** 2) - (down / along) ** 2)
-    field = np.fft.irfft2(np.fft.rfft2(random.normal(size=(SIDE, SIDE))) * weights)
+    spectrum = np.zeros((SIDE, len(right)), np.complex64)
+    phases = np.exp(2j * np.pi * random.random(weights.shape))
+    spectrum[down[:, 0].astype(int)] = weights * phases
+    field = np.fft.irfft2(spectrum)
     return np.asarray((field - field.mean()) / field.std())
 
 
@@ -26,7 +30,7 @@ def _upright() -> NDArray[np.uint8]:
     late_wood = season**2 * np.minimum((1 - season) * 7, 1)  # It darkens slowly, and ends sharply.
     pores = np.maximum(_noise(random, 420, 30) - 1.2, 0) * (0.4 + late_wood)
     shade = 4 * _noise(random, 7, 1) + 4.5 * _noise(random, 260, 3) - 24 * late_wood - 20 * pores
-    return np.asarray(np.clip(128 + shade - shade.mean(), 0, 255), np.uint8)
+    return np.asarray(np.clip(128 + 1.3 * (shade - shade.mean()), 0, 255), np.uint8)
 
 
 @cache

@@ -166,9 +166,12 @@ class Layout:
 
     def _wooden_parts(self) -> Iterator[tuple[str, Box]]:
         left, width = self._centre, self._centre_width
-        yield "Drawstop", Box(0, 0, left, self.height)
-        yield "Drawstop", Box(left + width, 0, self.width - left - width, self.height)
-        yield "Console", Box(left, 0, width, self.height)
+        if self._wood("Drawstop") == self._wood("Console"):  # No joint is meant to be seen.
+            yield "Console", Box(0, 0, self.width, self.height)
+        else:
+            yield "Drawstop", Box(0, 0, left, self.height)
+            yield "Drawstop", Box(left + width, 0, self.width - left - width, self.height)
+            yield "Console", Box(left, 0, width, self.height)
         pair = 2 * self._knob[0]
         for number in range(self._columns // 4 if self._is_paired else 0):
             for jamb in self._jambs:
@@ -180,14 +183,14 @@ class Layout:
         for part, top, height in self._bands:
             yield part, Box(left, top, width, height)
 
+    def _wood(self, part: str) -> Drawing:
+        pair, is_level = divmod(self._panel.whole(f"Disp{part}BackgroundImageNum", 1, 64, 1) - 1, 2)
+        grain, colour = "level" if is_level else "upright", f"#{_WOODS.split()[pair]}"
+        return Drawing("wood", grain, _WOOD_SIDE, _WOOD_SIDE, colour=colour)
+
     def woods(self) -> Iterator[Element]:
         for part, box in self._wooden_parts():
-            pair, is_level = divmod(
-                self._panel.whole(f"Disp{part}BackgroundImageNum", 1, 64, 1) - 1, 2
-            )
-            grain, colour = "level" if is_level else "upright", f"#{_WOODS.split()[pair]}"
-            wood = Drawing("wood", grain, _WOOD_SIDE, _WOOD_SIDE, colour=colour)
             x, y = max(box.x, 0), max(box.y, 0)
             right, bottom = min(box.x + box.width, self.width), min(box.y + box.height, self.height)
             if right > x and bottom > y:
-                yield Element("wood", "", Box(x, y, right - x, bottom - y), (wood,))
+                yield Element("wood", "", Box(x, y, right - x, bottom - y), (self._wood(part),))

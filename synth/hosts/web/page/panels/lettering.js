@@ -34,7 +34,7 @@ export function letter(place, { text, box, frames }, words) {
   ruler.font = fontOf(text, text.size);
   const lines = words.split(/\r?\n/).flatMap((own) => filled(own, text.break_width ?? Infinity));
   const room = (side) => Math.max(text.box[side], box[side]) || Infinity;
-  const rim = ["knob", "piston"].includes(frames[0]?.shape ?? "") ? 0.76 : 1;
+  const rim = ["knob", "piston"].includes(frames[0]?.shape ?? "") ? 0.76 : 0.94;
   const fit = Math.min((rim * room(2)) / Math.max(...lines.map(widthOf)), room(3) / (lines.length * text.size * LINE_HEIGHT));
   const aligned = (to) => (to === "center" ? to : `flex-${to}`);
   place.textContent = lines.join("\n");
