@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from synth.errors import WindchestError
 from synth.files.folders import user_folder
+from synth.system import system
 
 MAX_LOG_BYTES = 1 << 20
+MAX_REASON_CHARACTERS = 800
 
 
 def _open_log(path: Path) -> int:
@@ -18,6 +21,17 @@ def _open_log(path: Path) -> int:
         afresh = os.O_TRUNC * (path.exists() and path.stat().st_size > MAX_LOG_BYTES)
         return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND | afresh, 0o600)
     return os.open(os.devnull, os.O_WRONLY)
+
+
+def _reason(end: BaseException) -> str:
+    """An exit is for the error that was being handled."""
+    error = end.__context__ if isinstance(end, SystemExit) else end
+    text = (
+        str(error or "")
+        if isinstance(error, WindchestError | None)
+        else f"{type(error).__name__}: {error}"
+    )
+    return text[:MAX_REASON_CHARACTERS]
 
 
 @contextmanager
@@ -43,5 +57,6 @@ def with_streams() -> Iterator[None]:
 
         if not isinstance(end, SystemExit):
             traceback.print_exc()
-        webbrowser.open(log.as_uri())
+        if not system.show_alert(f"Windchest had to stop. {_reason(end)}\n\nMore is in {log}"):
+            webbrowser.open(log.as_uri())
         sys.exit(1)

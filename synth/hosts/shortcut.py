@@ -25,7 +25,7 @@ def install_shortcut(options: Sequence[str] = ()) -> str:
     shortcut = shortcut_for(
         Launch(
             Path(sys.executable),  # Not resolved, which would leave its virtual environment.
-            ["-m", "synth", "open", *options],
+            [*["-I"] * sys.flags.isolated, "-m", "synth", "open", *options],
             Path(synth.__file__).absolute().parents[1],
             {name: str(Path(folder).absolute()) for name, folder in folders.items() if folder},
             user_folder().absolute(),

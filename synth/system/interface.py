@@ -161,6 +161,10 @@ class System(ABC):
     def typed_encodings(self) -> list[str]:
         """What a line of standard input may be in, if it is not UTF-8."""
 
+    def show_alert(self, text: str) -> bool:
+        """Show a message in a window, until it is dismissed. False if there is no way to."""
+        return False
+
     def network_name(self) -> str:
         """Give the name that this computer announces on its own network, with `.local`."""
         return f"{socket.gethostname().partition('.')[0]}.local"

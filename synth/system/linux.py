@@ -5,6 +5,7 @@ import ctypes
 import mmap
 import os
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from synth.system.interface import SECTOR, OpenFile, Semaphore, Urgency, address
 from synth.system.posix import Posix
 
 CARDS = Path("/sys/class/sound")
+SPARE_LIBRARY = Path("spare/libasound.so.2")
+"""Within the Python of the archive for Linux, for a system that has no ALSA library."""
 FIRST_CARD_CLIENT, CLIENTS_A_CARD, FIRST_PROGRAM_CLIENT = 16, 4, 128
 """How ALSA's sequencer numbers its clients."""
 _LIMIT = (
@@ -70,6 +73,7 @@ class Linux(Posix):
 
     def prepare_audio(self) -> None:
         super().prepare_audio()
+        _load_spare_alsa()
         # Each route to PipeWire would otherwise show in its graph as "python".
         names = "application.name=Windchest node.name=Windchest node.description=Windchest"
         os.environ.setdefault("PIPEWIRE_ALSA", f"{{ {names} media.name=Organ }}")
@@ -86,6 +90,15 @@ class Linux(Posix):
 
     def midi_sockets(self, ports: Sequence[str], *, outputs: bool) -> list[str]:
         return [_socket(port) for port in ports]
+
+
+def _load_spare_alsa() -> None:
+    if (spare := sys.prefix / SPARE_LIBRARY).exists():
+        try:
+            ctypes.CDLL(spare.name)
+        except OSError:
+            os.environ.setdefault("ALSA_CONFIG_DIR", str(Path(sys.prefix, "share/alsa")))
+            ctypes.CDLL(str(spare))
 
 
 def _socket(port: str) -> str:

@@ -13,7 +13,7 @@ from synth.system import core_audio
 from synth.system.interface import Semaphore, Urgency, address_of
 from synth.system.posix import Posix
 
-SCUTIL, CAFFEINATE = "/usr/sbin/scutil", "/usr/bin/caffeinate"
+SCUTIL, CAFFEINATE, OSASCRIPT = "/usr/sbin/scutil", "/usr/bin/caffeinate", "/usr/bin/osascript"
 USER_INTERACTIVE = 0x21
 TIME_CONSTRAINT_POLICY = 2
 WORK_NS, DEADLINE_NS = 2_500_000, 5_000_000
@@ -90,6 +90,12 @@ class MacOS(Posix):
 
     def default_output(self) -> object:
         return core_audio.default_output()
+
+    def show_alert(self, text: str) -> bool:
+        script = "on run argv", 'display alert "Windchest" message (item 1 of argv)', "end run"
+        with contextlib.suppress(OSError):  # As an argument, the text is never taken for script.
+            return not subprocess.call([OSASCRIPT, *(f"-e{line}" for line in script), "--", text])
+        return False
 
     def network_name(self) -> str:
         """Give its Bonjour name. Its host name is often another, which the router gave it."""

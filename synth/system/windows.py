@@ -22,6 +22,7 @@ POWER_THROTTLING, SPEED_AND_TIMERS = 4, 0b101
 TASK_PRIORITIES = {Urgency.MIXING: 0, Urgency.MIDI: 1, Urgency.AUDIO: 2}
 UNTIL_FURTHER_NOTICE, SYSTEM_REQUIRED = 0x80000000, 1
 QUERY_DEVICE_INTERFACE, QUERY_ENDPOINT, QUERY_DEFAULT = 0x80C, 0x811, 0x2015
+WARNING_IN_FRONT = 0x10030
 WAVE_MAPPER = c_void_p(0xFFFFFFFF)
 GENERIC_READ, SHARE_ALL, RANDOM_ACCESS = 0x80000000, 0b111, 0x10000000
 THIS_PROCESS = c_void_p(-1)
@@ -176,6 +177,9 @@ class Windows(System):
             return False
         mode |= PROCESSED_OUTPUT | ESCAPE_CODES
         return bool(_library("kernel32").SetConsoleMode(handle, mode))
+
+    def show_alert(self, text: str) -> bool:
+        return bool(_library("user32").MessageBoxW(None, text, "Windchest", WARNING_IN_FRONT))
 
     def typed_encodings(self) -> list[str]:
         """`echo` writes to a pipe in the console's code page, and most programs in the other."""

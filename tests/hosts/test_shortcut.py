@@ -101,3 +101,27 @@ def test_with_no_streams_it_keeps_a_log_and_shows_a_failure(words, fails, tmp_pa
     else:
         assert json.loads(log.read_text())[0]["last"]
         assert not shown.exists()
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        ("WindchestError('The disk is full.')", "stop. The disk is full."),
+        ("KeyError(7)", "stop. KeyError: 7"),
+    ],
+)
+@posix
+def test_where_there_are_alerts_a_failure_is_shown_in_one(error, words, own_home):
+    script = f"""
+import synth.cli, synth.system, pathlib
+from synth.errors import WindchestError
+def fail(): raise {error}
+synth.cli.application = fail
+synth.system.system.show_alert = pathlib.Path({str(own_home / "alert")!r}).write_text
+synth.cli.main()"""
+    assert (
+        subprocess.call(["/bin/sh", "-c", '"$0" -c "$1" <&- >&- 2>&-', sys.executable, script]) == 1
+    )
+    assert (
+        own_home / "alert"
+    ).read_text() == f"Windchest had to {words}\n\nMore is in {own_home}/log.txt"

@@ -102,9 +102,12 @@ class Client:
             self._jack.jack_free(listed)
         return names
 
-    def audio_inputs(self, client: str) -> list[str]:
-        ports = self._names(self.call("get_ports", None, AUDIO, ctypes.c_ulong(IS_INPUT)))
-        return [port for port in ports if port.startswith(f"{client}:")]
+    def audio_inputs(self) -> dict[str, list[str]]:
+        """Give the ports that take audio, by the name of their client."""
+        ports: dict[str, list[str]] = {}
+        for port in self._names(self.call("get_ports", None, AUDIO, ctypes.c_ulong(IS_INPUT))):
+            ports.setdefault(port.partition(":")[0], []).append(port)
+        return ports
 
     def add_audio_output(self, name: str) -> tuple[int, str]:
         """Gives the port's address and whole name."""

@@ -48,9 +48,13 @@ def _new_link() -> Iterator[tuple[c_void_p, c_void_p]]:
         yield link, file
 
 
+def icon_file() -> bytes:
+    picture = ICON.read_bytes()
+    return struct.pack("<3H4B2H2I", 0, 1, 1, 0, 0, 0, 0, 1, 32, len(picture), 22) + picture
+
+
 def shortcut(launch: Launch) -> Shortcut:
-    icon, picture = launch.icon_folder / "windchest.ico", ICON.read_bytes()
-    directory = struct.pack("<3H4B2H2I", 0, 1, 1, 0, 0, 0, 0, 1, 32, len(picture), 22)
+    icon = launch.icon_folder / "windchest.ico"
     windowless = launch.python.with_name("pythonw.exe")
     with tempfile.TemporaryDirectory() as folder, _new_link() as (link, file):
         if windowless.exists():
@@ -66,4 +70,4 @@ def shortcut(launch: Launch) -> Shortcut:
         _call(file, SAVE, c_wchar_p(str(saved)), c_int(True))
         data = saved.read_bytes()
     menu = platformdirs.user_data_path(roaming=True) / "Microsoft/Windows/Start Menu/Programs"
-    return Shortcut(".lnk", {"": data}, menu, {icon: directory + picture})
+    return Shortcut(".lnk", {"": data}, menu, {icon: icon_file()})

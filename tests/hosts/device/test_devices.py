@@ -71,3 +71,24 @@ def test_doctor_measures_and_says_what_to_do_when_priority_is_refused(jack):
     assert "rtprio 95" in checks["priority"]["advice"]
     assert "memlock unlimited" in checks["memory locking"]["advice"]
     assert "numba" in report["computer"]["libraries"]
+
+
+WITHOUT = """
+import ctypes, sys
+class Jack1(ctypes.CDLL):
+    def __getattr__(self, name):
+        if name == "jack_get_version_string":
+            raise AttributeError(name)
+        return super().__getattr__(name)
+ctypes.CDLL = Jack1
+from synth.hosts.drivers.audio import devices, portaudio
+from synth.hosts.drivers.midi import clients
+usual = devices.find_device("JACK")
+portaudio.devices = list
+own = devices.find_device("JACK")
+print("result", own[1:] == usual._replace(is_default=True)[1:], own.own_block(), clients.ports())
+"""
+
+
+def test_jack_is_found_with_no_version_string_and_no_help_from_portaudio(jack):
+    assert jack.run("-c", WITHOUT).wait_for("result (.*)", 60)[1] == "True 256 []"

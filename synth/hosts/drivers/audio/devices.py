@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 
 from synth.errors import WindchestError
 from synth.hosts.drivers import jack
@@ -22,6 +23,22 @@ MIXED_BY_WINDOWS = ("MME", "DirectSound")
 def _rank(device: Device) -> tuple[int, bool]:
     order = (*system.interfaces, device.interface)
     return order.index(device.interface), not device.is_default
+
+
+def _with_jack(devices: list[Device]) -> list[Device]:
+    """The PortAudio in the archive for Linux was built without JACK."""
+    if any(device.interface == "JACK" for device in devices):
+        return devices
+    with suppress(WindchestError), closing(jack.Client("Windchest")) as client:
+        first, rate = (
+            1 + max((own.number for own in devices), default=-1),
+            client.call("get_sample_rate"),
+        )
+        return devices + [
+            Device(number, name, "JACK Audio Connection Kit", rate, number == first, len(ports))
+            for number, (name, ports) in enumerate(client.audio_inputs().items(), first)
+        ]
+    return devices
 
 
 def _with_true_rates(devices: Sequence[Device]) -> list[Device]:
@@ -61,7 +78,9 @@ def _with_selectors(devices: Sequence[Device]) -> list[Device]:
 
 def output_devices() -> list[Device]:
     """A device that takes one program at a time may be missing while it plays."""
-    devices = _with_selectors(_with_true_channels(_with_true_rates(portaudio.devices())))
+    devices = _with_selectors(
+        _with_true_channels(_with_true_rates(_with_jack(portaudio.devices())))
+    )
     best = min(devices, key=_rank, default=None)
     return [device._replace(is_default=device is best) for device in devices]
 

@@ -35,7 +35,7 @@ class JackPlayback:
         # Until its first cycle, PipeWire answers with the rate that was asked of it.
         if source.rate != device.rate or not self.alive:
             raise RateError("the JACK server has another rate")
-        self._inputs = client.audio_inputs(device.name)[: source.channels]
+        self._inputs = client.audio_inputs().get(device.name, [])[: source.channels]
         if not self._inputs:
             raise WindchestError("it has no ports")
         numbered = [f"out_{n + 1}" for n in range(source.channels)]

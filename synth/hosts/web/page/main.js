@@ -1,3 +1,4 @@
+import { keepScreenOn } from "./awake.js";
 import { buildCovers } from "./covers.js";
 import { byId, onPress } from "./dom.js";
 import { buildAudio } from "./drawer/audio.js";
@@ -40,6 +41,7 @@ let built = null;
 
 buildStatus();
 listenToPageTurner();
+keepScreenOn();
 onPress(byId("panic"), () => send("panic"));
 connect((organ) => {
   const description = JSON.stringify(organ);
