@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from synth.instrument.facade import Synth
 
 __all__ = ["Synth", "WindchestError", "__version__", "render"]
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 # Imported late, as they bring NumPy and the engine with them, and `--help` needs neither.
 _HOMES = {"Synth": "synth.instrument.facade", "render": "synth.hosts.arrays"}

@@ -27,6 +27,18 @@ unpack() {
   rm -r "$work/debs"
 }
 
+# unpack_system ARCHITECTURE PACKAGE...: into $root, with all that they need. The apt that fetches
+# them has lists of its own, and believes that it is on an empty machine.
+unpack_system() {
+  mkdir -p "$work"/apt/{lists,archives}/partial && : >"$work/apt/status"
+  local apt=(apt-get -qq -o APT::Architecture="$1" -o APT::Architectures="$1"
+    -o APT::Sandbox::User="$(id -un)" -o Dir::State="$work/apt"
+    -o Dir::State::status="$work/apt/status" -o Dir::Cache="$work/apt")
+  "${apt[@]}" update
+  "${apt[@]}" install -y --download-only --no-install-recommends "${@:2}"
+  for deb in "$work"/apt/archives/*.deb; do dpkg -x "$deb" "$root"; done
+}
+
 # lacking PACKAGE...: these, and all that they need and the system has not.
 lacking() {
   printf '%s\n' "$@"
