@@ -11,22 +11,10 @@ from installers.parts import install_wheels, pip_install, unpack_conda_packages
 from installers.systems import LINUX, PROJECT, PYTHON, WORK, System
 
 UNUSED = (
-    *("compiler_compat", "include", "libs", "man", "Scripts", "ssl", "Tools", "*-conda*"),
-    *(
-        "share/man",
-        "share/aclocal",
-        "lib/pkgconfig",
-        "lib/cmake",
-        "lib/engines-3",
-        "lib/ossl-modules",
-    ),
-    *(
-        "lib/libpython*",
-        "lib/libquadmath*",
-        "lib/libitm*",
-        "lib/libatomic*",
-        "lib/libportaudiocpp*",
-    ),
+    *("include", "libs", "man", "Scripts", "ssl", "Tools", "*-conda*", "**/*compiler_compat"),
+    *("share/man", "share/doc", "share/info", "share/aclocal", "lib/pkgconfig", "lib/cmake"),
+    *("lib/engines-3", "lib/ossl-modules", "lib/libpython*", "lib/libportaudiocpp*"),
+    *("lib/libquadmath*", "lib/libitm*", "lib/libatomic*"),
     *("**/*.a", "**/*.pdb", "**/*.lib", "**/__pycache__"),
     # Their libraries are left out.
     *("**/_tkinter*", "**/_sqlite3*", "**/_curses*", "**/readline.cpython*"),

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth.control.stream import Stream
-from synth.engine.callback import TAPE_FRAMES
+from synth.engine.stream_records import TAPE_FRAMES
 from synth.hosts.plugin.link import Counter, Link
 from synth.instrument.instrument import Instrument
 
