@@ -18,6 +18,7 @@ from synth.engine.rooms.records import (
     NETWORK,
     STAGE,
 )
+from synth.engine.rooms.walls import early_reflections
 
 
 class Acoustic(NamedTuple):
@@ -28,14 +29,16 @@ class Acoustic(NamedTuple):
     """Before the first reflection."""
     wet_db: float
     """The room's energy against the direct sound's."""
+    size_m: tuple[float, float, float]
+    """Length, width and height."""
 
 
 ACOUSTICS = {
-    "chapel": Acoustic(1.4, 0.075, 0.004, -6.0),
-    "hall": Acoustic(2.1, 0.105, 0.010, -4.5),
-    "church": Acoustic(3.0, 0.125, 0.008, -3.0),
-    "basilica": Acoustic(4.8, 0.165, 0.014, -1.0),
-    "cathedral": Acoustic(7.0, 0.210, 0.020, 0.5),
+    "chapel": Acoustic(1.4, 0.075, 0.004, -6.0, (15, 7.5, 6.5)),
+    "hall": Acoustic(2.1, 0.105, 0.010, -4.5, (32, 17, 12)),
+    "church": Acoustic(3.0, 0.125, 0.008, -3.0, (38, 14, 15)),
+    "basilica": Acoustic(4.8, 0.165, 0.014, -1.0, (60, 22, 21)),
+    "cathedral": Acoustic(7.0, 0.210, 0.020, 0.5, (95, 29, 31)),
 }
 TREBLE_HZ = 4000.0
 AIR_DECAY_S = 3.6
@@ -43,6 +46,10 @@ AIR_DECAY_S = 3.6
 SEND_CUTOFF_HZ = 7000.0
 DIFFUSER_S = ((0.0047, 0.0083, 0.0139), (0.0053, 0.0077, 0.0127))
 SHORTEST_PATH = 0.2
+EARLY_S = 0.3
+"""The early reflections' share of the room's energy is this, over itself plus the decay time."""
+JOINED_BELOW_HZ = 430.0
+"""Lower down, the two sides of the room's sound grow alike."""
 
 
 class Room:
@@ -88,7 +95,8 @@ def algorithmic_room(acoustic: Acoustic, rate: int) -> Room:
     gains = 10 ** (-3 * trips_s / acoustic.decay_s)
     poles = _pole(10 ** (-3 * trips_s / AIR_DECAY_S), min(2 * np.pi * TREBLE_HZ / rate, 3.0))
     kept = float(np.mean(gains**2))
-    loudness = np.sqrt((1 - kept) / kept / 2)
+    early_share = EARLY_S / (EARLY_S + acoustic.decay_s)
+    loudness = np.sqrt((1 - early_share) * (1 - kept) / kept / 2)
     # Four orthogonal rows of signs: the two sides go in, and come out, uncorrelated.
     signs = (-1.0) ** np.bitwise_count(np.array([[6], [11], [13], [3]]) & np.arange(LINES))
     signs *= (-1.0) ** (np.arange(LINES) % 5 == 1)
@@ -106,6 +114,11 @@ def algorithmic_room(acoustic: Acoustic, rate: int) -> Room:
     network = aligned(1, NETWORK)
     fill(network, lines=arena.keep(lines), diffusers=arena.keep(diffusers))
     fill(network, values=arena.zeros(LINES))
+    reflections = early_reflections(acoustic.size_m, acoustic.decay_s, early_share, rate)
+    history = 2 << int(reflections["back"].max()).bit_length()
+    fill(network, reflections=arena.keep(reflections), reflection_count=len(reflections))
+    fill(network, history=arena.zeros(history), history_mask=history - 1)
+    fill(network, bass_feed=1 - np.exp(-2 * np.pi * JOINED_BELOW_HZ / rate))
     return Room(arena, network, 1.6 * acoustic.decay_s + 0.3)
 
 

@@ -50,4 +50,18 @@ DELAY = layout(
     out_left="f4",
     out_right="f4",
 )
-NETWORK = layout(lines=ADDRESS, diffusers=ADDRESS, values=ADDRESS)
+# One side of the organ, heard from a wall. `back` counts floats in the interleaved history.
+REFLECTION = layout(back="i8", left="f4", right="f4")
+NETWORK = layout(
+    lines=ADDRESS,
+    diffusers=ADDRESS,
+    values=ADDRESS,
+    reflections=ADDRESS,
+    reflection_count="i8",
+    history=ADDRESS,
+    history_mask="i8",
+    newest="i8",
+    bass_feed="f4",  # A one-pole low-pass of what the two sides share, and of their difference.
+    shared_bass="f4",
+    apart_bass="f4",
+)

@@ -43,9 +43,35 @@ def test_a_named_room_has_its_decay_and_balance_and_is_darker_wide_and_smooth(tm
     levels = [rms_db(signal.sosfilt(sections, audio, axis=0)) for audio in (wet, dry)]
     assert levels[0] - levels[1] == pytest.approx(acoustic.wet_db, abs=1.5)
     late = between(wet, 0.3, 0.8) * 10 ** (3 * np.arange(24000)[:, None] / RATE / acoustic.decay_s)
-    assert abs(np.corrcoef(late.T)[0, 1]) < 0.15
+    assert abs(likeness(late, (1400, 11_000))) < 0.15
     echoes = signal.correlate(late[:, 0], late[:, 0])[len(late) - 1 :]
     assert np.abs(echoes[200:]).max() < 0.25 * echoes[0]
+
+
+def likeness(audio, band):
+    sections = signal.butter(4, band, "bandpass", fs=RATE, output="sos")
+    return np.corrcoef(signal.sosfilt(sections, audio, axis=0).T)[0, 1]
+
+
+def response(folder, name):
+    """To a click on both sides, from the moment when that is heard."""
+    dry, wet = dry_and_wet(folder, 0.5 * (np.arange(999) == 200), 1.2, reverb=name)
+    return wet[np.argmax(dry[:, 0]) :]
+
+
+@pytest.mark.parametrize("name", ACOUSTICS)
+def test_the_late_sound_is_alike_on_both_sides_only_in_the_bass(tmp_path, name):
+    late = between(response(tmp_path, name), 0.12, 1)
+    assert likeness(late, (45, 180)) > 0.7
+    assert abs(likeness(late, (1400, 11_000))) < 0.3
+
+
+def test_the_walls_of_a_wider_room_answer_later_and_before_its_reverberation(tmp_path):
+    first_s = []
+    for width_m, name in sorted((room.size_m[1], name) for name, room in ACOUSTICS.items()):
+        first_s.append(np.argmax(np.abs(response(tmp_path, name)).max(axis=1) > 1e-3) / RATE)
+        assert 0.25 < first_s[-1] * 343 / width_m < 0.5
+    assert first_s == sorted(first_s)
 
 
 def test_decay_and_wet_level_can_be_set(tmp_path):
