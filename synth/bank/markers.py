@@ -51,8 +51,19 @@ class Stretch:
         return audio
 
 
+def _own_frames(sample: Sample) -> int:
+    return min((take.start for take in sample.takes), default=len(sample.audio))
+
+
+def takes_of(attack: Stretch) -> list[range]:
+    """Those of its sample that lie within it, and join it before any loop begins."""
+    joined_by = min((loop.start for loop in attack.loops), default=0)
+    frames = len(attack.sample.audio)
+    return [take for take in attack.sample.takes if 0 < len(take) <= joined_by < take.stop < frames]
+
+
 def _loops(attack: Attack, sample: Sample, start: int, warn: Warn) -> tuple[SoundLoop, ...]:
-    frames, name = len(sample.audio), attack.source.name
+    frames, name = _own_frames(sample), attack.source.name
     wanted_crossfade = max(round(attack.loop_crossfade_ms * sample.rate / 1000), 0)
     stated = sample.loops if attack.loops is None else attack.loops
     if len(stated) > MAX_LOOPS:
@@ -92,7 +103,7 @@ def release_stretch(
     recording: Attack | Release, sample: Sample, earliest: int, warn: Warn
 ) -> Stretch | None:
     """A release's cue may not lie before `earliest`. An attack's file without one has none."""
-    name, frames = recording.source.name, len(sample.audio)
+    name, frames = recording.source.name, _own_frames(sample)
     end = frames if recording.end is None else recording.end
     if not 0 < end <= frames:
         warn(f"{name}: the release's end at frame {end} is dropped; it has {frames} frames.")

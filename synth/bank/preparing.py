@@ -10,7 +10,7 @@ import numpy as np
 from dsp.pitch import measure_pitch
 from synth.bank.holding import holding
 from synth.bank.joining import Sustain
-from synth.bank.markers import Stretch, attack_stretch, release_stretch
+from synth.bank.markers import Stretch, attack_stretch, release_stretch, takes_of
 from synth.bank.paging import page_frames
 from synth.engine import tables
 from synth.engine.memory import fill
@@ -168,6 +168,28 @@ def _add_joins(prepared: Prepared, attacks: list[Stretch], releases: list[Stretc
     prepared.runs = np.concatenate(runs)
 
 
+def _add_takes(prepared: Prepared, attacks: list[Stretch]) -> int:
+    """Make each take an attack, which shares its model's analysis. Gives how many there are.
+
+    A take ends in a loop that is gone through once, and leads into the sustain.
+    """
+    clips = []
+    for clip, attack in zip(prepared.clips, attacks, strict=False):
+        own = prepared.loops[clip["first_loop"] :][: clip["loops"]]
+        for take in takes_of(attack):
+            way_in = np.array([(len(take), take[-1], 0, take.start, -take.start)], tables.LOOP)
+            clips.append(clip.copy())
+            fill(clips[-1], start=take.start, first_loop=len(prepared.loops), loops=len(own) + 1)
+            prepared.loops = np.concatenate([prepared.loops, own, way_in])
+    if clips:
+        places = [len(attacks)] * len(clips)
+        joins = prepared.joins.reshape(len(attacks), -1)
+        prepared.joins = np.insert(joins, places, np.zeros(1, tables.JOIN), axis=1).ravel()
+        prepared.clips = np.insert(prepared.clips, places, clips)
+        prepared.clips["first_join"] += prepared.clips["first_join"] // joins.shape[1] * len(clips)
+    return len(clips)
+
+
 def prepare(sound: Sound, store: Store) -> Prepared:
     prepared = Prepared()
     attacks, releases = stretches_of(sound, prepared)
@@ -177,12 +199,13 @@ def prepare(sound: Sound, store: Store) -> Prepared:
     for row, stretch in zip(prepared.clips, attacks + releases, strict=True):
         _fill_clip(row, stretch, store(stretch.source, stretch.sample))
     _add_joins(prepared, attacks, releases)
+    takes = _add_takes(prepared, attacks)
 
     note = attacks[0].sample.note
     if note is None and sound.measure_pitch and (pitch_hz := steady_pitch_hz(attacks[0])):
         note = 69 + 12 * math.log2(pitch_hz / 440)
     speech_s = 0.5 - 0.00625 * (int(60 if note is None else note) - 24)
-    fill(prepared.sounds, attacks=len(attacks), releases=len(releases))
+    fill(prepared.sounds, attacks=len(attacks) + takes, releases=len(releases))
     fill(prepared.sounds, note=math.nan if note is None else note)
     fill(prepared.sounds, speech_s=min(max(speech_s, 0.05), 0.5))
     fill(prepared.sounds, independent_release=sound.independent_release)

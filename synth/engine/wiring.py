@@ -85,7 +85,8 @@ class Wiring:
             shutters = chest.shutters if isinstance(chest, _Outside) else boxes
             darkens = any(self.organ.enclosures[box].closed_treble != 1 for box in shutters)
             fill(row, shutters=arena.copy(shutters, np.int32), shutter_count=len(shutters))
-            fill(row, darkens=darkens)
+            fill(row, darkens=darkens or chest.sway.treble != 0, treble_sway=chest.sway.treble)
+            fill(row, level_sway=chest.sway.level, pitch_sway=chest.sway.pitch)
             gains = (*boxes, *(len(self.organ.enclosures) + n for n in chest.perspectives))
             fill(row, enclosures=arena.copy(gains, np.int32), enclosure_count=len(gains))
             fill(row, box_count=len(boxes))
@@ -131,6 +132,8 @@ def _pipes(organ: Organ, sounds: NDArray[np.int64], rate: float, raw: bool) -> R
     fill(rows, twinned=twins >= 0, luck=np.where(twins >= 0, twins, np.arange(len(twins))))
     fill(rows, turn=np.array([pipe.key % 2**30 for pipe in organ.pipes], int)[rows["luck"]])
     fill(rows, at_key_up=[pipe.at_key_up for pipe in organ.pipes])
+    fill(rows, attacks_in_turn=[pipe.attacks_in_turn for pipe in organ.pipes])
+    fill(rows, head_start_s=[pipe.head_start_ms / 1000 for pipe in organ.pipes])
     put_on_wind(rows, organ)
     return rows
 
@@ -158,5 +161,6 @@ def _tremulants(organ: Organ, arena: Arena) -> Rows:
         fill(row, sampled=tremulant.sampled, rate_hz=tremulant.rate_hz, gains=arena.zeros(SPAN))
         fill(row, depth=tremulant.depth, depth_cents=tremulant.depth_cents)
         fill(row, depth_cents_target=tremulant.depth_cents)
+        fill(row, lets_out_wind=tremulant.lets_out_wind, beat_pace=1, beat_depth=1)
         fill(row, start_s=tremulant.start_s, stop_s=tremulant.stop_s, factor=1, factor_target=1)
     return rows

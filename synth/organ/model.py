@@ -114,6 +114,10 @@ class Pipe:
     """Recordings of one pipe from several places share this index, and every random choice."""
     at_key_up: bool = False
     """A percussive sound that is struck when it is let go, as a key's return is."""
+    attacks_in_turn: bool = False
+    """It goes through its attacks one by one, so that no note begins as the last did."""
+    head_start_ms: float = 0.0
+    """Struck again before its release has ended, it skips up to so much of its attack."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -203,6 +207,8 @@ class Tremulant:
     depth_cents: float = 0.0
     start_s: float = 0.1
     stop_s: float = 0.2
+    lets_out_wind: bool = False
+    """The pressure falls fast and recovers slowly, and no two beats are alike. Else a sine."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,6 +222,18 @@ class Enclosure:
 
 
 @dataclass(frozen=True, slots=True)
+class Sway:
+    """How a kind of pipe answers a tremulant."""
+
+    level: float = 1.0
+    """A factor on the tremulant's `depth`."""
+    pitch: float = 1.0
+    """A factor on its `depth_cents`."""
+    treble: float = 0.0
+    """A further swing of the treble alone, as a factor on its `depth`."""
+
+
+@dataclass(frozen=True, slots=True)
 class Windchest:
     """A group of pipes that share swell boxes and tremulants."""
 
@@ -226,6 +244,7 @@ class Windchest:
     """Releases are room sound, already out of the box: its later moves leave them alone."""
     perspectives: tuple[int, ...] = ()
     """Where its pipes were recorded from."""
+    sway: Sway = Sway()
 
 
 @dataclass(frozen=True, slots=True)

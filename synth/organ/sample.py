@@ -29,6 +29,11 @@ class Sample:
     """The first frame of the release."""
     note: float | None = None
     """The recorded pitch as a fractional MIDI note (69 is 440 Hz), if the header gives one."""
+    takes: tuple[range, ...] = ()
+    """Frames after the release that can each stand in for as many frames at the start.
+
+    A take joins the sample where those end, so that several attacks share one sustain.
+    """
 
 
 class Source(Protocol):

@@ -10,13 +10,13 @@ from synth.engine.access import (
     glide,
     slider_at,
     slot,
-    tremulant_at,
 )
 from synth.engine.crew.jobs import mix_voices
 from synth.engine.intrinsics import floats, fused, ints
 from synth.engine.mixing.loudspeakers import feed_at, is_routed, place_at, routing_at, send_to
 from synth.engine.streaming.lookahead import look_ahead
 from synth.engine.wind.blowing import blow
+from synth.engine.wind.tremulants import sway
 
 FLUSH_FRAMES = 32
 """In these, no shelf falls from silence to denormals. A test in every frame would slow it."""
@@ -67,10 +67,17 @@ def _voice_slider(engine: Record, slider: Record, first: int, count: int) -> Non
 
 
 @compiled
+def _reset_envelope(engine: Record, first: int, count: int) -> None:
+    for n in range(count):
+        floats(engine.envelope, first)[n] = 1
+
+
+@compiled
 def _darken(engine: Record, chest: Record, feed: Record, first: int, count: int) -> None:
     trebles = floats(engine.envelope, first)
-    for n in range(count):
-        trebles[n] = 1
+    _reset_envelope(engine, first, count)
+    if chest.treble_sway:
+        sway(engine, chest, chest.treble_sway, first, count)
     for box in range(chest.shutter_count):
         own = floats(enclosure_at(engine.enclosures, ints(chest.shutters, box)[0]).trebles, first)
         for n in range(count):
@@ -86,10 +93,10 @@ def _add_feed(engine: Record, feed: Record, first: int, count: int) -> None:
     for n in range(chest.enclosure_count):
         box = enclosure_at(engine.enclosures, ints(chest.enclosures, n)[0])
         _scale(feed.bus, box.gains, first, count)
-    for n in range(chest.tremulant_count):
-        tremulant = tremulant_at(engine.tremulants, ints(chest.tremulants, n)[0])
-        if not tremulant.sampled:
-            _scale(feed.bus, tremulant.gains, first, count)
+    if chest.tremulant_count:
+        _reset_envelope(engine, first, count)
+        sway(engine, chest, chest.level_sway, first, count)
+        _scale(feed.bus, engine.envelope, first, count)
     if is_routed(engine):
         gains = engine.master_gains + 4 * first
         send_to(engine, place_at(feed.place, 0), feed.bus + 8 * first, gains, first, count)

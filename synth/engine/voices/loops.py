@@ -25,6 +25,8 @@ def choose_loop(engine: Record, voice: Record, frame: int, jumps: int) -> int:
     ahead = 0
     for index in range(clip.first_loop, clip.first_loop + clip.loops):
         loop = loop_at(engine.loops, index)
+        if frame < clip.start <= loop.end:  # A take, once it has joined the sustain, is over.
+            break
         if loop.end + 1 - loop.crossfade >= frame and loop.end >= frame:
             ahead += 1
             if chance(voice.seed + index, jumps) % ahead == 0:

@@ -12,12 +12,14 @@ from synth.engine.access import (
     voice_at,
 )
 from synth.engine.constants import DETUNE_CENTS, SETTLE_S, VELOCITY_RAMP_S
-from synth.engine.voices.envelopes import damp, decay, fade_out, settle
+from synth.engine.voices.envelopes import damp, decay, fade_in, fade_out, settle
 from synth.engine.voices.joins import cross_over
 from synth.engine.voices.pool import start_voice
 from synth.engine.wind.shutters import swell_gain
 
 FAINTEST = 1e-6
+RESUMING = 0.25
+"""An attack that is entered late fades in, over this share of the most that it may skip."""
 
 
 @compiled
@@ -37,6 +39,8 @@ def _choose_attack(engine: Record, index: int, rest_s: float) -> int:
     """The one for the highest velocity, then the shortest rest; equals take turns at random."""
     pipe = pipe_at(engine.pipes, index)
     sound = sound_at(engine.sounds, pipe.sound)
+    if pipe.attacks_in_turn:
+        return sound.first_clip + (chance(engine.seed, pipe.luck) + pipe.notes) % sound.attacks
     shaken = chest_at(engine.chests, slider_at(engine.sliders, pipe.slider).chest).sampled_tremulant
     chosen, best, equals = -1, (-1, 0.0), 0
     for number in range(sound.first_clip, sound.first_clip + sound.attacks):
@@ -74,13 +78,24 @@ def choose_release(engine: Record, index: int, tremulant: int, held_s: float) ->
 
 
 @compiled
+def _head_start_s(engine: Record, pipe: Record, rest_s: float) -> float:
+    """Air that still swings in the pipe gives the jet its beat, so the note forms sooner."""
+    sound = sound_at(engine.sounds, pipe.sound)
+    if not (pipe.head_start_s and sound.releases):
+        return 0.0
+    release = clip_at(engine.clips, sound.first_clip + sound.attacks)
+    return pipe.head_start_s * max(1 - rest_s * release.rate / (release.end - release.start), 0.0)
+
+
+@compiled
 def speak(engine: Record, index: int, frame: int) -> None:
     """Start a pipe whose velocity and slider are set."""
     pipe = pipe_at(engine.pipes, index)
     pipe.notes += not pipe.twinned
     pipe.started = frame
     pipe.waiting = False
-    attack = _choose_attack(engine, index, (frame - pipe.stopped) / engine.rate)
+    rest_s = (frame - pipe.stopped) / engine.rate
+    attack = _choose_attack(engine, index, rest_s)
     if attack < 0:
         return
     detune = 1.0
@@ -88,12 +103,16 @@ def speak(engine: Record, index: int, frame: int) -> None:
         spread = chance(engine.seed - pipe.luck - 1, pipe.notes) / 2**30 - 1
         detune = 2 ** (DETUNE_CENTS * spread / 1200)
     clip, gain = clip_at(engine.clips, attack), velocity_gain(pipe, pipe.velocity)
-    number = start_voice(engine, index, pipe.slider, attack, float(clip.start), frame, gain, detune)
+    skipped = _head_start_s(engine, pipe, rest_s) * clip.rate
+    entry = min(clip.start + skipped, clip.end - 1)
+    number = start_voice(engine, index, pipe.slider, attack, entry, frame, gain, detune)
     if number < 0:
         pipe.waiting = engine.any_waiting = True
         return
     voice = voice_at(engine.voices, number)
     voice.velocity_gain = gain
+    if skipped:
+        fade_in(voice, int(RESUMING * pipe.head_start_s * engine.rate) + 1, 1.0)
     if clip.loops:
         pipe.voice = number
     else:

@@ -12,6 +12,7 @@ from synth.organ.model import (
     Piston,
     Sound,
     Stop,
+    Sway,
     Tremulant,
     Windchest,
 )
@@ -37,6 +38,12 @@ MASTER_GAIN_DB = -12.5
 _LEVEL_BY_NOTE_DB = np.interp(
     np.arange(128), (24, 36, 48, 60, 72, 84, 96, 108, 127), (3.5, 2, 0.5, 0, 0, -1.5, -4.5, -8, -15)
 ).tolist()
+# Pressure bends a flute's pitch most. A reed's tongue holds the pitch, but beats harder.
+_SWAYS = {
+    "flute": Sway(level=0.9, pitch=1.25, treble=1.2),
+    "string": Sway(level=0.7, pitch=0.7, treble=1.5),
+    "reed": Sway(level=1.0, pitch=0.25, treble=1.9),
+}
 
 
 def describe_organ() -> Organ:
@@ -57,7 +64,9 @@ def describe_organ() -> Organ:
     for name, source, destination, shift in COUPLERS:
         couplers.append(Coupler(len(controls), source, destination, shift))
         controls.append(Control(name, source))
-    tremulant = Tremulant(len(controls), rate_hz=5.4, depth=0.14, depth_cents=8.0, start_s=0.3)
+    tremulant = Tremulant(
+        len(controls), rate_hz=5.4, depth=0.14, depth_cents=8.0, start_s=0.3, lets_out_wind=True
+    )
     controls.append(Control("Tremulant", SWELL))
 
     organ = Organ(
@@ -70,11 +79,14 @@ def describe_organ() -> Organ:
         windchests=(
             Windchest("Pedal", tails_escape=False),
             Windchest("Great", tails_escape=False),
-            Windchest("Swell", enclosures=(0,), tremulants=(0,), tails_escape=False),
+            *(
+                Windchest(f"Swell {family}s", (0,), (0,), tails_escape=False, sway=sway)
+                for family, sway in _SWAYS.items()
+            ),
         ),
         couplers=tuple(couplers),
         tremulants=(tremulant,),
-        enclosures=(Enclosure("Swell", closed_gain=0.3, closed_treble=0.3),),
+        enclosures=(Enclosure("Swell", closed_gain=0.15, closed_treble=0.18),),
         pistons=tuple(
             Piston(str(number), {i: control.name in drawn for i, control in enumerate(controls)})
             for number, drawn in enumerate(PISTONS, 1)
@@ -95,7 +107,7 @@ def _pipe(design: StopDesign, place: int, key: int, harmonic: int) -> Pipe:
         Sound((Attack(source),)),
         key,
         harmonic,
-        windchest=design.division,
+        windchest=_windchest(design),
         gain=10 ** ((level_db - source.rms_dbfs) / 20),
         original_cents=sharp_cents,
         correction_cents=sharp_cents,
@@ -103,6 +115,13 @@ def _pipe(design: StopDesign, place: int, key: int, harmonic: int) -> Pipe:
         recorded_note=source.ideal_note,
         pan=_pan(design, place + design.harmonics(key).index(harmonic), key),
     )
+
+
+def _windchest(design: StopDesign) -> int:
+    """The Swell has one for each way of answering the tremulant. Its mutations are flutes."""
+    if design.division != SWELL:
+        return design.division
+    return SWELL + list(_SWAYS).index(design.family if design.family in _SWAYS else "flute")
 
 
 def _celeste_cents(key: int) -> float:
