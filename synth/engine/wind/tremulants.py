@@ -31,7 +31,7 @@ def _is_at_rest(tremulant: Record) -> bool:
 @inlined
 def _pressure(phase: float) -> float:
     """The first three partials of a sawtooth, softened. It peaks at ±1, and falls in a third."""
-    cosine = math.cos(phase)
+    cosine = math.sin(phase + math.pi / 2)  # `cos` would become `sincos`, which Windows lacks.
     return math.sin(phase) * (0.84 - 0.5 * cosine + 0.28 * cosine**2)
 
 
