@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.bank import cache, ready_made
+from synth.bank import cache, ready_made, sharing
 from synth.bank.bank_file import SYSTEM_PAGE, read_audio, read_label, read_rows
 from synth.bank.building import Build
 from synth.bank.building import Progress as Progress
@@ -98,11 +98,14 @@ def _opened(
     status, wanted = os.fstat(file.fileno()), min(size, cap or size)
     version = key, status.st_ino, status.st_mtime_ns
     audio = _IN_MEMORY.get(version) if wanted == size else None
-    if audio is None and make_room and allowance(size, cap) < wanted:
+    is_shared = sharing.is_wanted and wanted == size and sharing.is_in_memory(label)
+    needs_room = audio is None and not is_shared
+    if needs_room and make_room and allowance(size, cap) < wanted:
         make_room()
-    allowed = allowance(size, cap) if audio is None else size
+    allowed = allowance(size, cap) if needs_room else size
     if allowed >= size:
-        if audio is None and (audio := read_audio(file, label, rows["pages"])) is None:
+        take_audio = sharing.map_audio if sharing.is_wanted else read_audio
+        if audio is None and (audio := take_audio(file, label, rows["pages"])) is None:
             return None
         _IN_MEMORY[version] = audio
         return Bank(Tables(audio, **rows), pipe_sounds, tuple(warnings))
