@@ -16,6 +16,9 @@ class Devices:
     The control thread calls every method.
     """
 
+    is_heard = False
+    """Another program takes the sound, so that none is lost for want of a sound card."""
+
     @property
     def midi_inputs(self) -> Sequence[str]:
         return ()

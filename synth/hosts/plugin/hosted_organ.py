@@ -35,6 +35,8 @@ class HostedOrgan(LiveOrgan):
         self._listed: tuple[Listed, ...] = ()
         self._likenesses: dict[OrganMemory, Likeness] = {}
         self._unclaimed: State | None = None
+        self._heirs: list[OrganMemory] = []
+        """Those that were given that state, though their organ may yet fail to open."""
         self._own: OrganMemory | None = None
         super().__init__(lambda text: None, Options(seed=0, remembers=False))
         self._closing.enter_context(supervising(user_folder() / "plugin.log", lambda text: None))
@@ -68,7 +70,8 @@ class HostedOrgan(LiveOrgan):
     def expect(self, state: State | None) -> None:
         """Close the organ and forget all. The organ that a state names gets it when it opens."""
         self.close_session()
-        self._memories, self._likenesses, self._own, self._unclaimed = {}, {}, None, state
+        self._memories, self._likenesses, self._heirs = {}, {}, []
+        self._own, self._unclaimed = None, state
         self.history = History(self.notify, kept=False)
         if state:
             content = self.memory.content
@@ -83,14 +86,16 @@ class HostedOrgan(LiveOrgan):
             memory.name = home.name  # By this it finds the organ's own presets.
             if (state := self._unclaimed) and is_same_organ(state.organ, likeness):
                 memory.content, memory.position.content = copy(state.memory), copy(state.position)
-                self._own, self._unclaimed = memory, None
+                self._heirs.append(memory)
             else:
                 with suppress(WindchestError):
                     memory.content = _inherited(read_stored(home / "memory.json", OrganContent))
         return memory
 
     def end_loading(self, path: str, failure: WindchestError | None, *, tell: bool) -> None:
-        if self.session and self._is_wanted and not failure:
+        if self.session and self.session.memory in self._heirs and not failure:
+            self._own, self._unclaimed = self.session.memory, None
+        elif self.session and self._is_wanted and not failure:
             self._own = self.session.memory
         super().end_loading(path, failure, tell=tell)
 

@@ -47,7 +47,8 @@ class Performer:
         self._turn = threading.Lock()
         self._settings: dict[int, int] = {}
         """Steps that wait for the control thread."""
-        self._told: tuple[Any, Any] = None, None
+        self._told_console: object = None
+        self._told_settings: object = None
         self._resting, self._last_press, self._lost = Resting(), session.console.last_press, 0
 
     def begin(self) -> HostStream:
@@ -115,8 +116,6 @@ class Performer:
                     self._resting.follow_until(instrument, end - stream.first)
                     due = min(self._resting.due_frame(instrument), instrument.due_frame or NEVER)
                     link[Counter.DUE] = stream.first + int(due)
-                    if events:
-                        self.tell(by_hand=False)
             finally:
                 stream.pinned = 0
                 link[Counter.EVENTS_PLAYED] = link[Counter.EVENTS_READ]
@@ -125,9 +124,9 @@ class Performer:
     def _play(self, frame: int, number: int, value: int) -> None:
         session, instrument = self.session, self.session.instrument
         with session.lock:
-            if number != MIDI_EVENT and not self._is_news(number, value):
-                instrument.follow_until(frame)
-            else:
+            self.tell(by_hand=True)  # So that what follows is known to be the host's own doing.
+            has_requests = False
+            if number == MIDI_EVENT or self._is_news(number, value):
                 self._resting.stir(instrument, frame)
                 if number == MIDI_EVENT:
                     instrument.mapping.receive(_message(value), "", frame / instrument.rate)
@@ -135,9 +134,10 @@ class Performer:
                     self._move(number, value)
                 has_requests = bool(instrument.mapping.controls.requests)
                 session.follow(frame)
-                if not has_requests:
-                    return
-        if number == MIDI_EVENT or number in self._settings:
+            else:
+                self._resting.follow_until(instrument, frame)
+            self.tell(by_hand=False)
+        if has_requests or number in self._settings:
             self._queue_settings()
 
     def _is_news(self, number: int, step: int) -> bool:
@@ -146,14 +146,12 @@ class Performer:
         Hosts repeat what they have sent, and that must do nothing.
         """
         before, self.steps[number] = self.steps[number], step
-        if step != before:  # The organ may not follow, and the host must then hear of that.
-            self._told = None, None
-        if number in p.TRIGGERS:
+        if number in p.TRIGGERS or step == before:
             return step > before
-        if self.panel.setting_at(number, step):
-            if step != before:
-                self._settings[number] = step
+        if number in p.SETTINGS or number == p.SEPARATE_OUTPUTS:
+            self._settings[number] = step
             return False
+        self._told_console = None  # A knob may not follow, and the host must then hear of that.
         return self.panel.would_move(number, step)
 
     def _move(self, number: int, step: int) -> None:
@@ -184,7 +182,8 @@ class Performer:
                 session.notify(str(error))
         with session.lock:
             self._settings = dict(self._settings.items() - asked.items())
-            self._told = self._told[0], None
+            self._told_settings = None
+            self.tell(by_hand=False)
 
     def tell(self, *, by_hand: bool) -> None:
         """Tell the host what stands elsewhere than it thinks. It records moves made `by_hand`."""
@@ -193,9 +192,10 @@ class Performer:
             self.panel.refresh()
             moved = console.registration.shown, console.registration.crescendo, [*console.swell]
             settings = session.instrument.settings
-            steps = self.panel.console_steps() if moved != self._told[0] else {}
-            steps |= self.panel.setting_steps(settings) if settings is not self._told[1] else {}
-            self._told = moved, settings
+            steps = self.panel.console_steps() if moved != self._told_console else {}
+            if settings is not self._told_settings:
+                steps |= self.panel.setting_steps(settings)
+            self._told_console, self._told_settings = moved, settings
             for number, step in steps.items():
                 if step != self.steps[number] and number not in self._settings:
                     self.steps[number] = step

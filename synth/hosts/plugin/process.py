@@ -4,13 +4,14 @@ import os
 import time
 from contextlib import ExitStack
 
+from synth.bank import sharing
 from synth.hosts.plugin.hosted_organ import HostedOrgan
 from synth.hosts.plugin.link import Counter, Link
 from synth.hosts.plugin.parameters import CONSOLE
 from synth.hosts.plugin.project import Project
 from synth.supervision import guarded
 
-POLL_S = 0.01
+POLL_S = 0.02
 CONSOLE_REST_S = 1.0
 """A host sends one press of the switch by two ways, and the second may come this much later."""
 
@@ -37,6 +38,7 @@ class _Switch:
 
 def run(link: Link) -> None:
     """Serve the host until it has no more need of the organ, or is gone."""
+    sharing.is_wanted = True
     live, stack = HostedOrgan(), ExitStack()
     project, switch = Project(live, link), _Switch(live, link, stack)
     while not (link[Counter.MUST_QUIT] or link.host_is_gone() or live.stopping.is_set()):

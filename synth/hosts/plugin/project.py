@@ -30,6 +30,8 @@ class Project(Devices):
     console can be used; and the host keeps the state that it has.
     """
 
+    is_heard = True
+
     def __init__(self, live: HostedOrgan, link: Link) -> None:
         self._live, self._link = live, link
         self._state: State | None = None
@@ -69,9 +71,18 @@ class Project(Devices):
             serving.catch_up()
 
     def tend(self) -> None:
+        wanted = self._link[Counter.WANTED]  # Before the state, which the host posts first.
+        try:
+            self._tend(wanted)
+        except Exception:
+            if not (self._serving or self._live.loading):  # A bounce must not wait for ever.
+                self._link[Counter.IS_SILENT], self._link[Counter.READY] = 1, wanted
+                self._link.post_status("Windchest has met a fault of its own. See plugin.log.")
+            raise
+
+    def _tend(self, wanted: int) -> None:
         live, link = self._live, self._link
         live.share_organs()
-        wanted = link[Counter.WANTED]  # Before the state, which the host posts first.
         if not (live.loading or live.stopping.is_set()):
             self._open_what_is_wanted()
         if not (live.loading or live.stopping.is_set() or link.has_state()):

@@ -11,11 +11,13 @@ from synth.engine.machine_code import machine_code
 from synth.engine.records import Order
 from synth.errors import WindchestError
 from synth.hosts.device.running import FADE_OUT_S, kept_in_memory, responsive
-from synth.hosts.plugin.link import NEVER, Counter, Link
+from synth.hosts.plugin.link import Counter, Link
 from synth.hosts.plugin.performer import Performer
 from synth.supervision import start_thread
 from synth.system import system
 from synth.system.interface import Urgency
+
+STARTING_S = 1.0
 
 
 class Serving:
@@ -31,8 +33,10 @@ class Serving:
         for counter in (Counter.FIRST, Counter.RENDERED, Counter.TO_PLAY, Counter.PLAYED):
             link[counter] = self._stream.first
         link[Counter.WIDTH] = link[Counter.IS_SILENT] = link[Counter.MUST_RETURN] = 0
-        link[Counter.DUE] = NEVER
+        link[Counter.DUE] = 0
+        self._is_ready = threading.Event()
         self._threads = [start_thread("events", self._play), start_thread("audio", self._render)]
+        self._is_ready.wait(STARTING_S)
         link[Counter.READY] = wanted
 
     def _play(self) -> None:
@@ -50,31 +54,34 @@ class Serving:
     def _render(self) -> None:
         """Live, it comes back to the interpreter only when the number of channels changes."""
         link, stream, callback = self._link, self._stream, machine_code().callback_address
-        outlet: Outlet | None = None
-        while (end := link.render(callback, outlet and outlet.address, self._width(outlet))) >= 0:
+        end = 0
+        while end >= 0:
             if link[Counter.IS_BOUNCE]:
-                outlet = None
+                self._is_ready.set()
                 self._bounce(end)
+                end = link.render(callback, None, 0)
             else:
                 system.hasten(threading.get_native_id(), Urgency.AUDIO)
                 outlet = Outlet(stream, stream.rate, stream.width)
-
-    @staticmethod
-    def _width(outlet: Outlet | None) -> int:
-        return outlet.channels if outlet else 0
+                self._is_ready.set()
+                end = link.render(callback, outlet.address, outlet.channels)
 
     def _bounce(self, end: int) -> None:
         """As `Synth` does, it waits for every event and for the disk, and sheds no tail."""
-        session, stream = self._session, self._stream
-        self._performer.play_until(stream, end)
+        link, session, stream = self._link, self._session, self._stream
+        if end <= link[Counter.RENDERED]:
+            return
+        if link[Counter.EVENTS_PLAYED] < link[Counter.EVENTS_WRITTEN] or link[Counter.DUE] < end:
+            self._performer.play_until(stream, end)
         audio = np.zeros((end - stream.first - stream.taped, stream.width), np.float32)
         try:
             with session.lock:  # It feeds the ring.
                 session.instrument.engine.render(audio)
         except WindchestError as error:
             session.notify(str(error))
-        stream.add(audio)
-        self._link.deliver(audio)
+        finally:
+            link.deliver(audio)
+            stream.add(audio)
 
     def fade_out(self) -> None:
         """Return once the organ is silent, or at once if the host is not listening."""

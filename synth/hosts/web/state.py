@@ -81,7 +81,9 @@ class State:
         lamps, memory = hardware.lamps.devices if hardware else (), live.memory.content
         put("midi_outputs", list(dict.fromkeys([*memory.midi_outputs, *lamps])))
         put("displays", live.displays.content.displays, lambda all_: list(map(vars, all_)))
-        if hardware and (output := hardware.output):
+        if live.devices.is_heard:
+            put("audio_connected", True)
+        elif hardware and (output := hardware.output):
             latency_s = hardware.latency_s
             put("audio_connected", output.connected)
             audio = {

@@ -11,6 +11,17 @@ int32_t block_frames(const Instance *instance) {
     return instance->setup.block < MOST_BLOCK ? instance->setup.block : MOST_BLOCK;
 }
 
+// For the main thread, while the host is not processing.
+void begin_playback(Instance *instance) {
+    instance->playback = (Playback){.frame = instance->playback.frame, .fade = 1};
+    instance->must_lift_keys = false;
+    forget_keys(instance);
+    // Touched now, these pages need not be fetched by the audio thread.
+    for (size_t at = 0; at < offsetof(Link, audio[2]); at += 4096)
+        (void)((volatile char *)instance->link)[at];
+    begin_afresh(instance);
+}
+
 static bool is_sounding(Instance *instance) { return is_ready(instance) && !COUNTER(IS_SILENT); }
 
 static void await_organ(Instance *instance) {

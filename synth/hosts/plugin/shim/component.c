@@ -50,13 +50,7 @@ static Result activate_bus(void *self, int32_t medium, int32_t direction, int32_
 static Result set_active(void *self, uint8_t on) {
     Instance *instance = INSTANCE(self, component);
     if (on && !instance->is_active) {
-        instance->playback = (Playback){.frame = instance->playback.frame, .fade = 1};
-        instance->must_lift_keys = false;
-        forget_keys(instance);
-        // Touched now, these pages need not be fetched by the audio thread.
-        for (size_t at = 0; at < offsetof(Link, audio[2]); at += 4096)
-            (void)((volatile char *)instance->link)[at];
-        begin_afresh(instance);
+        begin_playback(instance);
         start_keeper(instance);
     }
     instance->is_active = on;

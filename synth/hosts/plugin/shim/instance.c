@@ -59,6 +59,7 @@ uint32_t release_instance(Instance *instance) {
 void begin_afresh(Instance *instance) {
     COUNTER(RATE) = (int64_t)(instance->setup.rate + 0.5);
     COUNTER(BLOCK) = block_frames(instance);
+    COUNTER(IS_BOUNCE) = instance->setup.mode == OFFLINE;
     COUNTER(EVENTS_STALE) = COUNTER(EVENTS_WRITTEN);
     COUNTER(WANTED)++;
 }

@@ -121,6 +121,7 @@ void report_changes(Instance *, const Block *);
 
 // audio.c
 int32_t block_frames(const Instance *);
+void begin_playback(Instance *);
 void play_block(Instance *, const Block *);
 
 // telling.c

@@ -4,7 +4,7 @@
 
 #include "system.h"
 
-enum { IDLE_MS = 10 };
+enum { IDLE_MS = 100, PARTING_MS = 20 };
 typedef int (*Callback)(void *in, float *out, unsigned long frames, void *times,
                         unsigned long flags, void *outlet);
 
@@ -31,6 +31,7 @@ EXPORTED void windchest_set(int counter, int64_t value) {
     COUNTER(counter) = value;
     if (counter == PLAYED) ring(players_bell);
     if (counter == READY) ring(hosts_bell);
+    if (counter == MUST_RETURN) ring(renderers_bell);
 }
 
 EXPORTED bool windchest_has_state(void) { return joined->for_organ.version != state_taken; }
@@ -109,7 +110,7 @@ EXPORTED int64_t windchest_render(Callback callback, void *outlet, int width) {
     while (!COUNTER(MUST_RETURN)) {
         int64_t at = COUNTER(RENDERED), end = COUNTER(REQUESTED);
         if (end <= at || COUNTER(READY) != COUNTER(WANTED)) {
-            await_ring(hosts_bell, IDLE_MS);
+            await_ring(hosts_bell, PARTING_MS);
             continue;
         }
         if (end - at > COUNTER(BLOCK)) end = at + COUNTER(BLOCK);

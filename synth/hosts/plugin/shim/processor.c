@@ -26,7 +26,7 @@ static Result set_up(void *self, Setup *setup) {
     if (setup->is_double || setup->block < 1 || !(setup->rate >= 1 && setup->rate < 1e8)) return NO;
     bool is_new = setup->block != instance->setup.block || setup->rate != instance->setup.rate;
     instance->setup = *setup;
-    if (is_new && instance->is_active) begin_afresh(instance);  // Against the rules, but some do.
+    if (is_new && instance->is_active) begin_playback(instance);  // JUCE does not deactivate.
     return OK;
 }
 

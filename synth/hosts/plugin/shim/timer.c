@@ -3,6 +3,7 @@
 enum { TICK_MS = 30 };
 
 #if defined(_WIN32)
+#define WIN32_LEAN_AND_MEAN
 #include <windows.h>
 
 static void CALLBACK on_timer(HWND window, UINT message, UINT_PTR timer, DWORD time) {

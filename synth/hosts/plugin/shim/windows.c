@@ -1,6 +1,7 @@
 // Windows.
 #ifdef _WIN32
 #include <stdlib.h>
+#define WIN32_LEAN_AND_MEAN
 #include <windows.h>
 
 #include "system.h"
