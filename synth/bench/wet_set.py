@@ -1,6 +1,7 @@
 """A generated GrandOrgue set of the largest kind: 24-bit stereo, three releases a pipe."""
 
 import shutil
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,15 @@ def _recordings(key: int) -> list[Sample]:
     return recordings
 
 
-def _definition(stops: int) -> str:
+def _wet_pipe(pipe: str, stop: int, key: int) -> Iterator[str]:
+    yield f"{pipe}={stop}/{key}-0.wav\n{pipe}ReleaseCount={len(RELEASES)}"
+    for take, (_, held_ms) in enumerate(RELEASES, 1):
+        release = f"{pipe}Release{take:03}"
+        yield f"{release}={stop}/{key}-{take}.wav\n{release}MaxKeyPressTime={held_ms}"
+
+
+def definition_text(stops: int, pipe_lines: Callable[[str, int, int], Iterable[str]]) -> str:
+    """Spell an organ of one manual. `pipe_lines` takes a pipe's name, its stop and its key."""
     keys = f"FirstAccessibleKeyMIDINoteNumber={KEYS[0]}\nNumberOfAccessibleKeys={len(KEYS)}"
     lines = [
         "[Organ]\nChurchName=Benchmark\nHasPedals=N\nNumberOfManuals=1\nNumberOfWindchestGroups=1",
@@ -43,12 +52,7 @@ def _definition(stops: int) -> str:
             "FirstAccessiblePipeLogicalKeyNumber=1\nFirstAccessiblePipeLogicalPipeNumber=1",
         ]
         for number, key in enumerate(KEYS, 1):
-            pipe = f"Pipe{number:03}"
-            lines.append(f"{pipe}={stop}/{key}-0.wav\n{pipe}ReleaseCount={len(RELEASES)}")
-            for take, (_, held_ms) in enumerate(RELEASES, 1):
-                release = f"{pipe}Release{take:03}"
-                lines.append(f"{release}={stop}/{key}-{take}.wav")
-                lines.append(f"{release}MaxKeyPressTime={held_ms}")
+            lines += pipe_lines(f"Pipe{number:03}", stop, key)
     return "\n".join(lines)
 
 
@@ -65,5 +69,5 @@ def write_wet_set(folder: Path, stops: int) -> Path:
             for take, data in enumerate(files):
                 (folder / str(stop) / f"{key}-{take}.wav").write_bytes(data)
     definition = folder / "wet.organ"
-    definition.write_text(_definition(stops), "ascii")
+    definition.write_text(definition_text(stops, _wet_pipe), "ascii")
     return definition

@@ -15,7 +15,7 @@ from synth.organ.names import suggestion
 PARTS = (
     *("polyphony", "chord", "rooms", "wind", "quality", "transforms", "looping"),
     *("starting", "rendering", "large-set", "streaming", "warm-cache"),
-    *("latency", "held-up", "soak"),
+    *("latency", "held-up", "soak", "plugin"),
 )
 
 
