@@ -2,9 +2,12 @@
 
 import os
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+
+import psutil
 
 from synth.bank import sharing
+from synth.engine.object_file import COMPILER
 from synth.hosts.plugin.hosted_organ import HostedOrgan
 from synth.hosts.plugin.link import Counter, Link
 from synth.hosts.plugin.parameters import CONSOLE
@@ -36,6 +39,14 @@ class _Switch:
             self._shown_s = time.monotonic()
 
 
+def _end_compiler() -> None:
+    """It may be at work on a first start. Any other child is a browser, and stays."""
+    for child in psutil.Process().children():
+        with suppress(psutil.Error, OSError):
+            if COMPILER in child.cmdline():
+                child.kill()
+
+
 def run(link: Link) -> None:
     """Serve the host until it has no more need of the organ, or is gone."""
     sharing.is_wanted = True
@@ -56,4 +67,5 @@ def run(link: Link) -> None:
         live.control.call(project.save)
     if (session := live.session) and session.recordings.running:
         live.control.call(session.recordings.stop)
+    _end_compiler()
     os._exit(0)  # Nothing else is unsaved, and the host is waiting.

@@ -102,7 +102,7 @@ def organs(parent=None):
     def is_organ(child):
         try:
             return "synth.hosts.plugin" in child.cmdline()
-        except psutil.Error:
+        except (psutil.Error, OSError):  # It is ending.
             return False
 
     return set(filter(is_organ, psutil.Process(parent).children(recursive=True)))

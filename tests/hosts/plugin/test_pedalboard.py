@@ -1,5 +1,8 @@
 """The plug-in in a host that is built on JUCE."""
 
+import gc
+import re
+
 import numpy as np
 import pytest
 
@@ -31,7 +34,9 @@ def play_afresh(plugin, frames, moves, block=512, rate=RATE):
 
 
 def test_all_that_a_composer_does(bundle):
-    """In one test, as pedalboard takes seconds to read the parameters of each instance."""
+    """In one test, as each instance takes seconds to load."""
+    # Else it tries a thousand values of each parameter that is not in use.
+    pedalboard._pedalboard.PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile(r"\("))
     others = organs()
     plugin = load(bundle)  # It probes with a note that it never releases.
     assert plugin.is_instrument
@@ -70,3 +75,5 @@ def test_all_that_a_composer_does(bundle):
     heard = play(plugin, 5512)[512:]
     assert_same(heard, from_synth(5000, [(0, on())], stops=stops))
     del plugin, second, instance
+    gc.collect()
+    assert organs() == others

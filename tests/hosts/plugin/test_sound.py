@@ -117,7 +117,7 @@ def test_live_a_stalled_organ_neither_holds_up_the_host_nor_clicks(host):
     host.mode, (organ,) = REAL_TIME, organs()
     organ.suspend()
     try:
-        until(lambda: organ.status() == psutil.STATUS_STOPPED)
+        until(lambda: psutil.WINDOWS or organ.status() == psutil.STATUS_STOPPED)
         stalled = np.concatenate([host.process(512).copy() for _ in range(20)])
     finally:
         organ.resume()
