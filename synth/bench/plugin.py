@@ -23,7 +23,7 @@ from synth.organ.sample import Sample
 from synth.resources import Resources
 
 RATE, BLOCK = 48000, 256
-STOPS, ROUNDS, BLOCKS = 130, 15, 120
+STOPS, ROUNDS, BLOCKS = 130, 11, 120
 BLOCKS_A_NOTE = 20
 CHORD = [bytes([0x90, key, 100]) for key in KEYS[1:]]
 Play = Callable[[list[bytes]], np.ndarray]
