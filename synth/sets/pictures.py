@@ -26,6 +26,9 @@ _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "ICO")
 _SERVED_AS_IT_IS = {"PNG": "image/png", "JPEG": "image/jpeg"}
 _HEAD_BYTES = 1 << 14
 
+# A picture that is odd or too large gets a warning of ours, which names its file.
+warnings.filterwarnings("ignore", module=r"PIL\.")
+
 
 @dataclass(frozen=True, slots=True)
 class PictureOnDisk:
@@ -72,8 +75,7 @@ def _opened(name: str, data: bytes) -> Iterator["Image"]:
 
     too_large = WindchestError(f"{name}: a picture may have {MAX_PIXELS:,} pixels at most.")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            image = Image.open(io.BytesIO(data), formats=_FORMATS)
+        image = Image.open(io.BytesIO(data), formats=_FORMATS)
         if image.width * image.height > MAX_PIXELS:
             raise too_large
         yield image

@@ -37,8 +37,9 @@ class Paged(Set):
     def button(self, **tags):
         return self.new("Switch", d=False, g=False, i=True, k=self.shown(), **tags)
 
-    def page(self):
-        return panels_of(self.write()).panels[0]
+    def elements(self):
+        """Those of the first page, after the wood that stands in for its background."""
+        return panels_of(self.write()).panels[0].elements[1:]
 
 
 @pytest.fixture
@@ -49,7 +50,7 @@ def paged(tmp_path):
 def test_pages_layers_tiles_text_and_layouts(paged):
     knob = paged.images("off.png", "on.png", f=5, h=6, i=20)
     paged.lists["Switch"][1]["k"] = paged.shown(knob, g=100, h=50, q=knob, r=7, s=8)
-    paged.shown(paged.images("wall.png"), b="Wall", f=1, g=10, i=300, j=200)
+    paged.shown(paged.images("wall.png"), b="Wall", f=1, g=10, i=900, j=200)
     style = paged.new("TextStyle", c="Georgia", f=14, g=3, j=0, m=1)
     paged.new("TextInstance", c=style, d="8'", f=2, g=3, h=30, i=20, j=True, k=1, l=True)
     path = paged.write()
@@ -57,7 +58,7 @@ def test_pages_layers_tiles_text_and_layouts(paged):
     assert (jamb.name, jamb.width, wind.name, warnings) == ("Jamb", 900, "Wind", ())
     wall, flute, label = jamb.elements
     assert (wall.box, flute.box, flute.touch) == (
-        (10, 0, 290, 200),
+        (10, 0, 890, 200),
         (100, 50, 40, 30),
         (5, 6, 35, 14),
     )
@@ -69,7 +70,7 @@ def test_pages_layers_tiles_text_and_layouts(paged):
     assert label.box == (102, 53, 30, 20)
     assert (text.colour, text.weight, text.across, text.down) == ("#00ffff", 700, "start", "center")
     assert (upright.layout_of, upright.height) == ("Jamb", 800)
-    assert [own.box[:2] for own in upright.elements] == [(7, 8), (9, 11)]
+    assert [own.box[:2] for own in upright.elements[1:]] == [(7, 8), (9, 11)]
 
 
 def test_pistons_are_known_by_the_switches_that_they_move(paged):
@@ -78,7 +79,7 @@ def test_pistons_are_known_by_the_switches_that_they_move(paged):
     paged.link(paged.button(), 1, f=3, g=7)
     paged.new("Combination", c=2, d=paged.button())
     paged.button(b="Bell")
-    actions = [own.action for own in paged.page().elements]
+    actions = [own.action for own in paged.elements()]
     assert actions[:-1] == [
         Action("set"),
         Action("cancel"),
@@ -100,7 +101,7 @@ def test_keyboards_of_both_kinds_and_each_drawn_once(paged):
         paged.add(
             "KeyAction", a=paged.new("Keyboard", e=False, h=6, i=59, j=shapes, k=2, l=50), c=2
         )
-    single, keyboard = paged.page().elements
+    single, keyboard = paged.elements()
     assert (single.name, single.action) == ("sharp", Action("key", 2, 61))
     assert (keyboard.name, keyboard.keys[0].action) == ("Great", Action("key", 1, 59))
     assert [own.box.x for own in keyboard.keys] == [50, 62, 70, 74, 84, 86]
@@ -115,7 +116,7 @@ def test_a_shoe_has_stages_and_a_gauge_stays_where_it_is_left(paged):
     paged.add("ContinuousControlLinkage", a=pedal, b=shutters)
     paged.add("EnclosurePipe", a=paged.new("Enclosure", b="Swell", c=shutters), b=1, c=10)
     paged.new("ContinuousControl", f=60, j=paged.shown(images))
-    shoe, gauge = paged.page().elements
+    shoe, gauge = paged.elements()
     assert (shoe.action, shoe.frame_limits) == (Action("swell", "Swell"), (40, 90, 127))
     assert [frame.file.name[-5:] for frame in gauge.frames] == ["1.png"] and not gauge.action
 
@@ -127,11 +128,11 @@ def test_hauptwerks_own_pictures_and_lost_ones_are_drawn(paged):
     paged.lists["Switch"][0]["k"] = paged.shown(standard)
     paged.lists["Switch"][1]["k"] = paged.shown(paged.images("gone.png", package=8, g=60, i=30))
     (page, _), (warning,) = panels_of(paged.write())
-    assert [own.frames[0] for own in page.elements] == [
+    assert [own.frames[0] for own in page.elements[1:]] == [
         Drawing("knob", "ivory", 84, 80),
         Drawing("tab", "ivory", 60, 30),
     ]
-    assert page.elements[1].text.words == "Flute 8" and "000008 is missing" in warning
+    assert page.elements[2].text.words == "Flute 8" and "000008 is missing" in warning
 
 
 def test_a_bad_number_on_a_page_stops_nothing(paged):
@@ -142,4 +143,4 @@ def test_a_bad_number_on_a_page_stops_nothing(paged):
     (page, _), warnings = panels_of(path)
     assert len(read_organ(path).stops) == 1 and len(warnings) == 3
     assert named(page, "Flute 8").box[:2] == (0, 5)
-    assert isinstance(page.elements[0].frames[0], Picture)
+    assert isinstance(page.elements[1].frames[0], Picture)

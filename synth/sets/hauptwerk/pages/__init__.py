@@ -15,7 +15,7 @@ from synth.sets.hauptwerk.database import Database, kinds_in
 from synth.sets.hauptwerk.keyboards import Keyboards
 from synth.sets.hauptwerk.packages import Packages
 from synth.sets.hauptwerk.pages import records
-from synth.sets.hauptwerk.pages.images import Images
+from synth.sets.hauptwerk.pages.images import BARE_WOOD, Images
 from synth.sets.hauptwerk.pages.keyboards import generated_keyboard
 from synth.sets.hauptwerk.pages.records import in_layout
 from synth.sets.hauptwerk.pages.wiring import Meaning, Parts, Wiring
@@ -82,7 +82,11 @@ def read_pages(path: Path, parts: Parts, organ: Organ) -> Panelling:
                 continue
             width, height = size if min(size) > 0 else _USUAL_SIZE
             elements = tuple(allowance.limited(painter.elements(page.id, layout)))
-            panel = Panel(name, width, height, elements)
+            has_wall = any(own.kind == "image" and own.box.width > width / 2 for own in elements)
+            wall = (
+                () if has_wall else (Element("wood", "", Box(0, 0, width, height), (BARE_WOOD,)),)
+            )
+            panel = Panel(name, width, height, wall + elements)
             if not layout:
                 panels.append(panel)
             elif elements:

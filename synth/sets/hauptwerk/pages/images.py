@@ -12,6 +12,7 @@ from synth.sets.pictures import Gallery, PictureOnDisk
 
 _WOOD_SIDE = 256
 _WOODS = ("#4f3523", "#5c3b16", "#341f10", "#6b3427", "#52391f", "#6e4326", "#73502d")
+BARE_WOOD = Drawing("wood", "upright", _WOOD_SIDE, _WOOD_SIDE, colour=_WOODS[0])
 
 
 class _StandIn(NamedTuple):
@@ -29,7 +30,7 @@ _BY_NAME = (
     _StandIn("keyimageset", "natural", "ivory", (12, 52)),
     _StandIn("expressionpedal", "shoe", "ribbed", (46, 87)),
     _StandIn("drawknob", "knob", "ivory", (84, 84)),
-    _StandIn("button.*wood", "piston", "collared", (38, 38)),
+    _StandIn("button.*wood", "piston", "walnut", (38, 38)),
     _StandIn("button|piston", "piston", "white", (38, 38)),
     _StandIn("listitemblack", "plate", "none", (152, 14)),
     _StandIn("tab|listitem", "tab", "ivory", (44, 100)),

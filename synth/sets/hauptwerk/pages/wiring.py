@@ -169,8 +169,8 @@ class Wiring:
         if _CRESCENDO.search(name):
             return Meaning("shoe", name, Action("crescendo"))
         if control.clickable and (level := self._level(name)):
-            # The mixer's 0 dB is where the set leaves its slider.
-            gains = 0.0, FULL / min(max(control.default, 16), FULL)
+            # The mixer's 0 dB is where the set leaves its slider, and it goes up to 12 dB.
+            gains = 0.0, FULL / min(max(control.default, FULL / 4), FULL)
             return Meaning("shoe", name, Action("fader", level, gains=gains))
         return Meaning("image", name, _unused(control.clickable))
 

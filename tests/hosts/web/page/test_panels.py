@@ -7,7 +7,9 @@ import shutil
 import pytest
 from PIL import Image
 
-from tests.hosts.web.page.doing import TOUCH, make_list, says, settled
+from synth.hosts.device import commands
+from synth.hosts.web import listings
+from tests.hosts.web.page.doing import TOUCH, enter, make_list, says, settled
 from tests.hosts.web.pages import button, expect, is_on
 from tests.jack import eventually
 from tests.making import write_pipe
@@ -34,6 +36,8 @@ def live(organ_file, organ_folder):
     write_picture(organ_folder / "on.bmp", (60, 60), "#00ff00")
     write_picture(organ_folder / "off.png", (60, 60), "#ff0000")
     organ_file.drawstop("Coupler", "Unison", 1, UnisonOff=True, DisplayInInvertedState=True)
+    organ_file.add("Enclosure", Name="Volume", AmpMinimumLevel=0)
+    organ_file["WindchestGroup001"].update(NumberOfEnclosures=1, Enclosure001=2)
     add_panel(
         organ_file,
         "Console",
@@ -51,6 +55,7 @@ def live(organ_file, organ_folder):
         at(110, 30, "Stop", Manual=2, Stop=1, Width=20, Height=20),
         at(180, 20, "Coupler", Manual=1, Coupler=2),
         at(300, 20, "Enclosure", Enclosure=1),
+        at(360, 20, "Enclosure", Enclosure=2),
         at(20, 200, "Manual", Manual=1),
     )
     setter = (at(70 * (n % 8), 70 * (n // 8), own) for n, own in enumerate(SETTER))
@@ -83,7 +88,7 @@ def colour_of(page, control):
 
 def test_mouse_keyboard_midi_and_learning(web, visit, audit):
     page = painted(web, visit)
-    low, high, shoe = button(page, "Low"), button(page, "High"), page.get_by_role("slider")
+    low, high, shoe = button(page, "Low"), button(page, "High"), page.get_by_role("slider").first
     is_on(low), is_on(high, False), is_on(button(page, "Unison"))
     eventually(lambda: colour_of(page, high) == (255, 0, 0))
     page.evaluate(CHANGED)
@@ -108,6 +113,11 @@ def test_mouse_keyboard_midi_and_learning(web, visit, audit):
     eventually(lambda: web.state["swell"] == {"Swell": 0})
     shoe.press("PageUp")
     expect(shoe).to_have_attribute("aria-valuenow", "16")
+    page.get_by_role("slider", name="Volume").press("PageDown")
+    eventually(lambda: list(web.state["mixer"].values()) == [-1.17])
+    expect(page.get_by_role("slider", name="Volume")).to_have_attribute("aria-valuenow", "111")
+    web.do("crescendo", position=127)
+    expect(page.locator(".swelled")).to_have_count(1)
     assert not audit(page)
 
     button(page, "Settings").click(), button(page, "Learn MIDI controls").click(), low.click()
@@ -143,6 +153,8 @@ def test_setter_elements_by_touch(web, visit):
     assert web.state["step"] == 1
     tap("Next"), reads("Step", "003"), tap("Insert")
     assert (web.state["step"], len(web.state["service"]["steps"])) == (4, 4)
+    tap("G.C.", "Set", "Current", "Digit 1", "Step +1", "Step +1", "Step +1", "Current")
+    assert (web.state["step"], web.state["stops"]) == (4, ["Unison"])
     tap("Scope"), says(page, "always stores")
 
 
@@ -165,6 +177,19 @@ def test_each_page_has_its_own_panel_and_the_organ_remembers_the_last(web, conso
     choose(left, "Windchest’s console")
     expect(left.locator("#jambs")).to_be_visible()
     eventually(lambda: web.state["panel"] is None)
+
+
+def test_a_text_display_is_set_up(web, console, monkeypatch):
+    for module in (commands, listings):
+        monkeypatch.setattr(module, "output_names", lambda: ["Desk"])
+    page = console("console")
+    button(page, "Add display").click()
+    enter(page, "Number of display 1", "7")
+    eventually(lambda: web.state["displays"][0]["number"] == 7)
+    page.get_by_label("Lower line of display 1").select_option("next step")
+    eventually(lambda: web.state["displays"][0]["lower"] == "next step")
+    button(page, "Remove display 1").click(), says(page, "Undo")
+    assert web.state["displays"] == []
 
 
 def play_through(web, page):

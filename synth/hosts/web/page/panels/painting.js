@@ -1,4 +1,4 @@
-// Builds one panel. Every frame of an element is there from the start, so none is fetched as it moves.
+// Builds one panel. Every frame of an element is fetched ahead, so that none is waited for as it moves.
 
 import { element, onPress } from "../dom.js";
 import { chosenToLearn, isNotForLearning } from "../learning.js";
@@ -16,6 +16,8 @@ const STRETCHED = ["wood", "plate"];
 const GUARDED = ["set", "insert", "delete"];
 // Each element has this many heights to itself, so that a keyboard can rank its keys.
 const HEIGHTS = 512;
+// The pictures that are in sight are asked for first.
+const AHEAD_MS = 300;
 
 const pictureAt = (id) => `url("${address(`api/pictures/${id}`)}")`;
 
@@ -30,7 +32,8 @@ function frameOf({ box: [, , across, down], tile_offset: [x, y] }, { picture, sh
   if (picture) {
     // A picture that repeats needlessly would show its far edge when it is scaled.
     const repeats = (side, own) => (side > own ? "repeat" : "no-repeat");
-    frame.style.background = `${pictureAt(picture)} ${-x}px ${-y}px ${repeats(x + across, width)} ${repeats(y + down, height)}`;
+    Object.assign(frame.style, { backgroundPosition: `${-x}px ${-y}px`, backgroundRepeat: `${repeats(x + across, width)} ${repeats(y + down, height)}` });
+    frame.style.setProperty("--picture", pictureAt(picture));
     return frame;
   }
   if (shape === "wood") Object.assign(frame.style, { backgroundColor: colour, backgroundImage: pictureAt(style) });
@@ -96,6 +99,7 @@ function partOf(part, height, organ, lamps) {
     const lit = VERBS[action.verb].isOn;
     makeButton(touch, action, organ);
     isOn ??= lit ? () => lit(action) : null;
+    if (action.verb === "stop") lamps.push(lamp(() => state.crescendo_stops.includes(action.target), (is) => node.classList.toggle("swelled", is)));
     node.classList.toggle("sprung", !["stop", "set", "explain"].includes(action.verb));
   }
   if (isOn) {
@@ -123,5 +127,6 @@ export function paint({ width, height, elements, lowest_answers: lowestAnswers }
     else board.append(...part.keys.map((key, n) => partOf(key, rank(key, n), organ, lamps)));
   });
   offerKeys(board, organ);
+  setTimeout(() => board.classList.add("fetching-ahead"), AHEAD_MS);
   return { board, update: () => lamps.forEach((own) => own()) };
 }

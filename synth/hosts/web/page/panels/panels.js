@@ -98,7 +98,7 @@ function tools(organ) {
   ];
   return [
     menu("Console", view.chosen ?? OURS, options, (name) => choose(organ, name), { id: "panel-menu" }),
-    view.chosen && button("Full screen", () => goBare(true), undefined, { id: "full-screen" }),
+    view.chosen && button("", () => goBare(true), "Full screen", { id: "full-screen", title: "Full screen" }),
   ];
 }
 
