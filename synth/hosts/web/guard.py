@@ -22,7 +22,7 @@ def _safety_headers(host: str) -> dict[str, str]:
     return {
         # Older Safari does not count a WebSocket as 'self'.
         "Content-Security-Policy": (
-            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+            "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
             "media-src 'self'; "
             f"connect-src 'self'{'' if '[' in host else f' ws://{host}'}; base-uri 'none'; "
             "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"

@@ -1,6 +1,7 @@
 """A set's panels as a page draws them, with the names by which commands know what they work."""
 
 import hashlib
+from base64 import b64encode
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -8,7 +9,9 @@ from typing import Any
 from synth.console.console import Console
 from synth.errors import WindchestError
 from synth.organ.panels import Action, Element, Frame, Panel, Picture
+from synth.sets.pictures import encoded
 
+SMALL_PIXELS, SMALL_BYTES, INLINE_BYTES = 200 * 200, 128 << 10, 8 << 20
 UNUSED = {"verb": "explain", "target": "Windchest does not use this control."}
 
 
@@ -24,7 +27,23 @@ def summary(panel: Panel) -> dict[str, Any]:
 
 def describe_panel(panel: Panel, console: Console) -> dict[str, Any]:
     elements = [_element(own, console) for own in panel.elements]
-    return summary(panel) | {"lowest_answers": panel.lowest_answers, "elements": elements}
+    own = {"lowest_answers": panel.lowest_answers, "pictures": _small_pictures(panel)}
+    return summary(panel) | own | {"elements": elements}
+
+
+def _small_pictures(panel: Panel) -> dict[str, str]:
+    """As data URLs, since a request for each of some hundreds would take twice as long."""
+    found, room = {}, INLINE_BYTES
+    for frame in dict.fromkeys(frame for part in panel.parts() for frame in part.frames):
+        if room > 0 and isinstance(frame, Picture) and frame.width * frame.height <= SMALL_PIXELS:
+            with suppress(WindchestError):  # The page then asks for it, and is refused.
+                if frame.file.size() <= SMALL_BYTES:
+                    content, media_type = encoded(frame)
+                    found[picture_id(frame)] = (
+                        f"data:{media_type};base64,{b64encode(content).decode()}"
+                    )
+                    room -= len(content)
+    return found
 
 
 def _frame(frame: Frame) -> dict[str, Any]:

@@ -15,8 +15,10 @@ def live(organ_file, organ_folder):
 def test_only_named_pictures_are_served_and_only_with_the_token(serve, organ_folder):
     web = serve("127.0.0.1:0")
     token = {"token": web.token}
-    knob = web.http.get("/api/panel", params={"name": "Main", **token}).json()["elements"][-1]
-    address = f"/api/pictures/{knob['frames'][0]['picture']}"
+    panel = web.http.get("/api/panel", params={"name": "Main", **token}).json()
+    named = panel["elements"][-1]["frames"][0]["picture"]
+    address = f"/api/pictures/{named}"
+    assert panel["pictures"][named].startswith("data:image/png;base64,iVBOR")
     for guarded in (address, "/api/panels", "/api/panel?name=Main"):
         assert web.http.get(guarded).status_code == 401
     picture = web.http.get(address, params=token)

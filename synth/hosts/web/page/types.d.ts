@@ -113,6 +113,7 @@ export interface PanelSummary {
 
 export interface Panel extends PanelSummary {
   lowest_answers: boolean;
+  pictures: Table<string>;
   elements: PanelElement[];
 }
 

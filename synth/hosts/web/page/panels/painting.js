@@ -19,7 +19,10 @@ const HEIGHTS = 512;
 // The pictures that are in sight are asked for first.
 const AHEAD_MS = 300;
 
-const pictureAt = (id) => `url("${address(`api/pictures/${id}`)}")`;
+/** @type {Record<string, string>} The small pictures, which come with the panel that is being built. */
+let inline = {};
+
+const pictureAt = (id) => `url("${inline[id] ?? address(`api/pictures/${id}`)}")`;
 
 function placed(node, [x, y, width, height]) {
   Object.assign(node.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
@@ -117,7 +120,8 @@ function partOf(part, height, organ, lamps) {
  * @param {import("../types.js").Panel} panel
  * @param {import("../types.js").Organ} organ
  */
-export function paint({ width, height, elements, lowest_answers: lowestAnswers }, organ) {
+export function paint({ width, height, elements, pictures, lowest_answers: lowestAnswers }, organ) {
+  inline = pictures;
   const board = placed(element("div", { id: "board" }), [0, 0, width, height]);
   const lamps = [];
   elements.forEach((part, index) => {
