@@ -84,7 +84,7 @@ def test_the_built_in_swell_box_darkens_as_well_as_softens_and_moves_smoothly():
         organ.reset()
         takes.append(between(play(organ, 1, on(57), (0.2, control(11, position))), 0.5, 1))
     bass, treble = (amplitude_at(takes[1], hz) / amplitude_at(takes[0], hz) for hz in (220, 3080))
-    assert 0.25 < bass < 0.35
+    assert 0.13 < bass < 0.16
     assert treble < 0.5 * bass
 
 
