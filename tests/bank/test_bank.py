@@ -202,7 +202,7 @@ def test_even_a_high_noisy_mono_pipe_stays_near_its_pcm_size(tmp_path, bits):
 
 def test_the_built_in_organ_fits_its_allowance_and_every_release_is_aligned():
     bank = load_bank(describe_organ())
-    assert bank_bytes(bank) < 200e6
+    assert bank_bytes(bank) < 270e6
     assert not bank.warnings
     assert np.count_nonzero(bank.tables.joins["runs"]) == 1290  # The noises have none.
 

@@ -1,5 +1,7 @@
 """The stoplist, set out as an `Organ`."""
 
+import random
+
 import numpy as np
 
 from synth.organ.model import (
@@ -28,15 +30,20 @@ from synth.sets.builtin.stoplist import (
     SWELL,
     StopDesign,
 )
+from synth.sets.builtin.voicing import usual_speech_s
 
 PRINCIPAL_DBFS = -24.0
 """The RMS level of the Principal's middle C, against which all is balanced."""
 MASTER_GAIN_DB = -12.5
 """Ten notes on the plenum then peak near -6 dBFS."""
 
+HEAD_START = 0.6
+"""The share of its speech time that a pipe saves when it is struck again at once."""
+_MOST_UNEVENNESS_DB = 3.0
+
 # Big pipes need more power to be heard as equals, and the smallest would scream with it.
 _LEVEL_BY_NOTE_DB = np.interp(
-    np.arange(128), (24, 36, 48, 60, 72, 84, 96, 108, 127), (3.5, 2, 0.5, 0, 0, -1.5, -4.5, -8, -15)
+    np.arange(128), (24, 36, 48, 60, 72, 84, 96, 108, 127), (3.5, 2, 0.5, 0, 0, -1, -2, -4, -12)
 ).tolist()
 # Pressure bends a flute's pitch most. A reed's tongue holds the pitch, but beats harder.
 _SWAYS = {
@@ -102,6 +109,7 @@ def describe_organ() -> Organ:
 def _pipe(design: StopDesign, place: int, key: int, harmonic: int) -> Pipe:
     source = SynthesisedPipe(design, key, harmonic)
     level_db = PRINCIPAL_DBFS + design.level_db + _LEVEL_BY_NOTE_DB[round(source.ideal_note)]
+    level_db += _unevenness_db(source)
     sharp_cents = _celeste_cents(key) if design.celeste else 0.0
     return Pipe(
         Sound((Attack(source),)),
@@ -113,8 +121,16 @@ def _pipe(design: StopDesign, place: int, key: int, harmonic: int) -> Pipe:
         correction_cents=sharp_cents,
         # A temperament takes the pipe to be in tune, and so leaves it its own slight error.
         recorded_note=source.ideal_note,
-        pan=_pan(design, place + design.harmonics(key).index(harmonic), key),
+        pan=_pan(design, place + design.harmonics(key).index(harmonic), key, source.ideal_note),
+        attacks_in_turn=True,
+        head_start_ms=1000 * HEAD_START * usual_speech_s(design.timbre, source.ideal_note),
     )
+
+
+def _unevenness_db(source: SynthesisedPipe) -> float:
+    """A voicer sets middle C, and matches the rest of the rank to it by ear."""
+    chance = random.Random(source.name).random
+    return 0.0 if source.key == 60 else _MOST_UNEVENNESS_DB * (chance() - chance())
 
 
 def _windchest(design: StopDesign) -> int:
@@ -129,9 +145,11 @@ def _celeste_cents(key: int) -> float:
     return 10.0 * 2 ** ((60 - key) / 30)
 
 
-def _pan(design: StopDesign, row: int, key: int) -> float:
+def _pan(design: StopDesign, row: int, key: int, note: float) -> float:
     """C pipes stand left and C♯ pipes right, the tallest outermost."""
     side = 1 if key % 2 else -1
     outermost = 0.45 if design.division == PEDAL else 0.36
     # Ranks stand a little apart, so that two pipes in unison never cancel in both ears at once.
-    return side * outermost * (1 - (key - 36) / 75) + 0.11 * (row * 2 % 5 - 2)
+    place = side * outermost * (1 - (key - 36) / 75) + 0.11 * (row * 2 % 5 - 2)
+    # A long wave is as loud in the far ear as in the near one.
+    return place * min(2 ** ((note - 57) / 12), 1.0) ** 0.8

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.organ.sample import Loop, Sample
+from synth.organ.sample import Sample
 from synth.sets.builtin.stoplist import StopDesign
 from synth.sets.builtin.tone import synthesise
 from synth.sets.builtin.voicing import VoicedPipe, voice
 from synth.sets.builtin.wind import Signal
 
-VOICING_VERSION = 1
+VOICING_VERSION = 2
 """Raise it with any change to the sound of a pipe or a noise, so that it is voiced again."""
 _FULL_SCALE = 32768
 
@@ -39,7 +39,7 @@ class SynthesisedPipe:
     @property
     def rms_dbfs(self) -> float:
         """The sustain's level in the sample. A reed's pulses need more headroom."""
-        return -16.0 if self.stop.timbre.reed else -13.0
+        return -16.0 if self.stop.timbre.reed else -14.5
 
     def fingerprint(self) -> str:
         return f"{VOICING_VERSION} {self.name}"
@@ -49,9 +49,9 @@ class SynthesisedPipe:
 
     def read(self) -> Sample:
         pipe = self._voice()
-        mono = in_16_bits(synthesise(pipe), self.rms_dbfs)[:, None]
-        loop = Loop(pipe.loop_start, pipe.loop_start + pipe.loop_frames - 1)
-        return Sample(mono, pipe.rate, loops=(loop,), cue=pipe.cue, note=pipe.note)
+        audio, loops = synthesise(pipe)
+        mono = in_16_bits(audio, self.rms_dbfs)[:, None]
+        return Sample(mono, pipe.rate, loops=loops, cue=pipe.cue, note=pipe.note, takes=pipe.takes)
 
     def _voice(self) -> VoicedPipe:
         return voice(

@@ -26,6 +26,8 @@ class Timbre:
     """The noise midway between two low partials, in a band one fundamental wide."""
     chiff_db: float
     """The burst of noise as the jet finds the lip."""
+    slowing: float = 0.42
+    """The speech time grows as this power of the pipe's length."""
     cough_db: float = -90.0
     cough_mode: int = 3
     """The resonance that rings briefly, out of tune, before the note settles."""
@@ -60,7 +62,8 @@ PRINCIPAL = Timbre(
         102: (0, -18, -26, -37, -46, -54, -75),
         120: (0, -28, -45, -70),
     },
-    speech_ms=68,
+    speech_ms=98,
+    slowing=0.56,
     pace=(1, 0.55, 0.7, 0.75, 1.0),
     overshoot=(0, 0.65, 0.6, 0.7, 0.3),
     wind_db=-54,
@@ -78,7 +81,8 @@ OPEN_FLUTE = Timbre(
         102: (0, -25, -38, -54, -60, -70),
         120: (0, -32, -50, -75),
     },
-    speech_ms=66,
+    speech_ms=76,
+    slowing=0.48,
     pace=(1, 0.4, 0.6, 0.7, 0.8),
     overshoot=(0.05, 1.8, 0.7, 0.6, 0.3),
     wind_db=-49,
@@ -99,7 +103,8 @@ STOPPED_FLUTE = Timbre(
         78: (0, -14, -24, -27, -40, -43, -54, -74),
         96: (0, -16, -26, -31, -44, -50, -66),
     },
-    speech_ms=54,
+    speech_ms=80,
+    slowing=0.5,
     pace=(1, 0.5, 0.55, 0.35, 0.4),
     overshoot=(0.1, 1.0, 0.7, 2.0, 1.2),
     wind_db=-55,
@@ -161,11 +166,11 @@ TRUMPET = Timbre(
         90: (-2, -5, -15, -25, -29, -30, -40, -70),
         102: (-2, -6, -23, -36, -40, -44, -70),
     },
-    speech_ms=29,
+    speech_ms=34,
     pace=(1, 1, 1.1, 1.3, 1.7),
     overshoot=(0.2, 0.15, 0.15, 0.1, 0.1),
     wind_db=-62,
-    chiff_db=-26,
+    chiff_db=-22,
     reed=True,
     scoop_cents=-35,
     sag_cents=45,

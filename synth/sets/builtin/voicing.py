@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,16 +11,21 @@ from synth.sets.builtin.timbres import PARTIALS, SPEECH_PARTIALS, Timbre
 
 PASSBAND = 0.355
 """The part of its rate that a sample may fill; resampling is cleanest there."""
-SETTLED = 4.0
-"""The attack lasts this many speech times."""
+SETTLED = 3.5
+"""The attack lasts at least this many speech times."""
+TAKES = 3
+"""So many attacks, each a little different, lead into one sustain."""
+TAKE_TAIL_FRAMES = 512
 RUNG_OUT = 8.0
 """The release lasts this many time constants: 70 dB."""
 
-_LOWEST_RATE = 11_000
+_LOWEST_RATE = 32_000
+"""Even the biggest pipe hisses up to 11 kHz."""
 _HIGHEST_RATE = 48_000
 _FAINTEST_DB = -67.0
 _SILENT_DB = -100.0
-_REED_BANDS_DB = 4.0
+_REED_BANDS_DB = 5.0
+_SLOWEST_SPEECH_S = 0.3
 # Lengths with small prime factors, for quick FFTs; all are multiples of 512.
 _LOOP_LENGTHS = np.sort(
     [m << s for m in (32, 35, 36, 40, 42, 45, 48, 50, 54, 56, 60) for s in range(9, 12)]
@@ -49,9 +55,11 @@ class VoicedPipe:
     def note(self) -> float:
         return 69 + 12 * math.log2(self.hz / 440)
 
-    @property
+    @cached_property
     def loop_start(self) -> int:
-        return round((SETTLED * self.speech_s.max() + 0.03) * self.rate)
+        """The upper partials go on settling after the pipe has spoken."""
+        settling_s = min(0.25, 150 / self.hz)
+        return round(max(SETTLED * self.speech_s.max() + 0.03, settling_s) * self.rate)
 
     @property
     def cue(self) -> int:
@@ -63,8 +71,24 @@ class VoicedPipe:
         return self.cue + round(max(1.5 / self.hz, 0.004) * self.rate)
 
     @property
-    def frames(self) -> int:
+    def rung_out(self) -> int:
         return self.wind_off + round(RUNG_OUT * self.ring_s * self.rate)
+
+    @property
+    def frames(self) -> int:
+        return self.rung_out + (TAKES - 1) * (self.loop_start + TAKE_TAIL_FRAMES)
+
+    @property
+    def takes(self) -> tuple[range, ...]:
+        """The further attacks, which follow the release."""
+        starts = range(self.rung_out, self.frames, self.loop_start + TAKE_TAIL_FRAMES)
+        return tuple(range(start, start + self.loop_start) for start in starts)
+
+
+def usual_speech_s(timbre: Timbre, note: float) -> float:
+    """Small pipes speak sooner, though they take more periods over it."""
+    size = 2 ** ((60 - note) / 12)
+    return float(timbre.speech_ms / 1000 * size**timbre.slowing)
 
 
 def voice(
@@ -87,9 +111,9 @@ def voice(
     bandwidth_hz = max((len(partials) + 0.5) * hz, min(390 * math.sqrt(hz), 14_000))
     rate, loop_frames, loop_cycles = _fit_loop(hz, bandwidth_hz, random.uniform(0.85, 1.15))
 
-    # Small pipes speak sooner, though they take more periods over it.
     size = 2 ** ((60 - note) / 12)
-    speech_s = timbre.speech_ms / 1000 * size**0.42 * random.uniform(0.85, 1.15)
+    speech_s = usual_speech_s(timbre, note) * 2 ** random.triangular(-0.85, 0, 0.85)
+    speech_s = min(speech_s, _SLOWEST_SPEECH_S * random.uniform(0.9, 1.1))
     pace = np.interp(partials, SPEECH_PARTIALS, timbre.pace)
     pace[1:] *= random.uniform(0.8, 1.2, len(partials) - 1)
     overshoot = np.interp(partials, SPEECH_PARTIALS, timbre.overshoot)
@@ -126,7 +150,7 @@ def _spectrum_db(timbre: Timbre, note: float, hz: float, tilt_db: float) -> NDAr
 def _fit_loop(hz: float, bandwidth_hz: float, stretch: float) -> tuple[int, int, int]:
     """A rate, a loop length and a whole number of cycles in it. The rate takes up the slack."""
     wanted_rate = min(max(bandwidth_hz / PASSBAND, _LOWEST_RATE), _HIGHEST_RATE)
-    seconds = stretch * np.interp(wanted_rate, (11_000, 24_000, 48_000), (3.3, 2.2, 1.3))
+    seconds = stretch * np.interp(hz, (60, 250, 1000), (2.4, 1.9, 1.3))
     frames = int(_LOOP_LENGTHS[np.abs(_LOOP_LENGTHS - seconds * wanted_rate).argmin()])
     cycles = max(math.floor(frames * hz / wanted_rate), math.ceil(frames * hz / _HIGHEST_RATE))
     return round(frames * hz / cycles), frames, cycles

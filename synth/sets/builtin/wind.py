@@ -1,6 +1,6 @@
 """The noise of a pipe and the unsteadiness of its wind.
 
-Both are made by inverse FFTs as long as the loop, so they repeat exactly and leave no seam.
+Both are made by inverse FFTs as long as the longest loop, so they repeat exactly and leave no seam.
 """
 
 import numpy as np
@@ -12,6 +12,8 @@ Signal = NDArray[np.floating]
 """Kept in single precision, in which NumPy's sines are several times quicker."""
 
 _DRIFT_POINTS = 512
+_LEAK_DB = -81.0
+"""The air that escapes at the foot and the slider, in each third of an octave."""
 
 
 def drift(pipe: VoicedPipe, random: np.random.Generator, *, integrated: bool = False) -> Signal:
@@ -35,7 +37,8 @@ def breath(pipe: VoicedPipe, random: np.random.Generator) -> Signal:
     power = hiss * _resonances(pipe, ratio) * _jet(pipe, ratio) + _skirts(pipe, ratio)
     if pipe.timbre.reed:
         power += _rasp(pipe, ratio)
-    return periodic_noise(power * ratio[1], pipe.loop_frames, random)
+    power += 10 ** (_LEAK_DB / 10) / (0.23 * (ratio + 1000 / pipe.hz))
+    return periodic_noise(power * _edge(ratio) * ratio[1], pipe.loop_frames, random)
 
 
 def chiff(pipe: VoicedPipe, random: np.random.Generator, frames: int) -> Signal:
@@ -44,7 +47,7 @@ def chiff(pipe: VoicedPipe, random: np.random.Generator, frames: int) -> Signal:
     ratio = _bins(pipe, length)
     # It gathers about the fifth partial: any higher, it would be a hiss and not a consonant.
     band = ratio**2 / np.square(ratio**2 + 25)
-    power = _resonances(pipe, ratio) * _jet(pipe, ratio) * band
+    power = _resonances(pipe, ratio) * _jet(pipe, ratio) * _edge(ratio) * band
     return periodic_noise(power / power.sum(), length, random)[:frames]
 
 
@@ -62,16 +65,22 @@ def _bins(pipe: VoicedPipe, length: int) -> Signal:
     return np.arange(int(PASSBAND * length), dtype=np.float32) * (pipe.rate / length / pipe.hz)
 
 
+def _edge(ratio: Signal) -> Signal:
+    """Fades a spectrum out before the sample's band ends."""
+    return np.asarray(np.minimum(1, 10 * (1 - ratio / ratio[-1])) ** 2)
+
+
 def _jet(pipe: VoicedPipe, ratio: Signal) -> Signal:
-    """The spectrum of the turbulence, fading out before the sample's band ends."""
+    """The spectrum of the turbulence."""
     corner_hz = min(60 * pipe.hz**0.62, 6000)
     if pipe.timbre.stopped:  # The big ones have high mouths, which puff rather than hiss.
         corner_hz *= min(pipe.hz / 600, 1) ** 0.35
+    if pipe.timbre.reed:  # Its hiss is shut in the boot.
+        corner_hz *= 0.6
     above_corner = ratio * (pipe.hz / corner_hz)
-    edge = np.minimum(1, 5 * (1 - ratio / ratio[-1]))
     # The pipe's cross-modes lift some bands of the hiss, and no two pipes alike.
-    colour = 1 + 0.45 * np.sin(7 * np.sqrt(above_corner) + pipe.seed % 628 / 100)
-    return (edge * colour * ratio) ** 2 / (ratio**2 + 0.6) / (1 + above_corner**2 * above_corner)
+    colour = 1 + 0.3 * np.sin(7 * np.sqrt(above_corner) + pipe.seed % 628 / 100)
+    return (colour * ratio) ** 2 / (ratio**2 + 0.6) / (1 + np.square(above_corner**2))
 
 
 def _resonances(pipe: VoicedPipe, ratio: Signal) -> Signal:

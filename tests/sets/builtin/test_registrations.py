@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from synth.bench.pipe_features import decibels
 from synth.organ.names import fold
 from synth.preset.file import read_preset
 from synth.sets.builtin import demo
 from synth.sets.builtin.stoplist import PISTONS
-from tests.sets.builtin.measuring import ORGAN, STOPS, decibels, source_of
+from tests.sets.builtin.measuring import ORGAN, STOPS, source_of
 
 PRESETS = {path.stem: path for path in sorted(Path(__file__).parents[3].glob("presets/*.toml"))}
 NAMES = [control.name for control in ORGAN.controls if control.logic == "input"]

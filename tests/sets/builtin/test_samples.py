@@ -10,7 +10,8 @@ import pytest
 from scipy import fft
 
 import synth.sets.builtin
-from tests.sets.builtin.measuring import ORGAN, STOPS, decibels, pipe_of, source_of
+from synth.bench.pipe_features import decibels
+from tests.sets.builtin.measuring import ORGAN, STOPS, pipe_of, source_of
 
 
 @pytest.mark.parametrize("stop", STOPS)
@@ -19,7 +20,7 @@ def test_every_pipe_is_a_clean_looped_sample_at_its_stated_pitch(stop):
         pipe = ORGAN.pipes[index]
         source = source_of(pipe)
         sample = source.read()
-        audio, (loop,) = sample.audio[:, 0], sample.loops
+        audio, (loop, *short_loops) = sample.audio[:, 0], sample.loops
         steps = audio * 32768
         assert sample.audio.dtype == np.float32 and sample.audio.shape[1] == 1
         assert np.array_equal(steps, np.rint(steps)), source.name
@@ -32,6 +33,13 @@ def test_every_pipe_is_a_clean_looped_sample_at_its_stated_pitch(stop):
         hz = 440 * 2 ** ((sample.note - 69) / 12)
         onward = audio[loop.end + 1 : sample.cue + round(sample.rate / hz)]
         assert np.array_equal(onward, audio[loop.start :][: len(onward)]), source.name
+
+        for start, end in short_loops:
+            seam = steps[end - 1 : end + 3] - steps[start - 2 : start + 2]
+            assert np.abs(seam).max() <= 1, source.name
+        for take in sample.takes:
+            seam = steps[take.stop - 2 : take.stop + 2] - steps[len(take) - 2 : len(take) + 2]
+            assert steps[take.start] == 0 and np.abs(seam).max() <= 2, source.name
 
         # With no window, a flaw at the seam would spread over the whole spectrum.
         looped = audio[loop.start : loop.end + 1]
@@ -59,8 +67,8 @@ def sources_of(organ):
     return {attack.source for pipe in organ.pipes for attack in pipe.sound.attacks}
 
 
-def test_all_samples_fit_in_170_megabytes():
-    assert sum(source.stored_bytes() for source in sources_of(ORGAN)) <= 170e6
+def test_all_samples_fit_in_270_megabytes():
+    assert sum(source.stored_bytes() for source in sources_of(ORGAN)) <= 270e6
 
 
 def test_sources_are_distinct_and_equal_between_descriptions():

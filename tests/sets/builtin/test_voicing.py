@@ -5,16 +5,17 @@ from functools import cache
 import numpy as np
 import pytest
 
+from synth.bench.pipe_features import Measured, decibels
 from synth.organ.sample import Loop, Sample
 from tests.listening import RATE, cents, peak_hz
 from tests.playing import on, play, raw_organ
-from tests.sets.builtin import measuring as measure
-from tests.sets.builtin.measuring import ORGAN, STOPS, decibels, pipe_of, sample_of
+from tests.sets.builtin.measuring import ORGAN, STOPS, measured, pipe_of, source_of
+
+FLUES = [name for name, stop in STOPS.items() if stop.family != "reed"]
 
 
 def level_db(stop, key):
-    sample = sample_of(stop, key)
-    return decibels(np.mean((sample.audio[measure.sustain(sample)] * pipe_of(stop, key).gain) ** 2))
+    return measured(stop, key).level_db() + decibels(pipe_of(stop, key).gain ** 2)
 
 
 @cache
@@ -31,49 +32,61 @@ def held(stop, key, seconds, **state):
 
 def heard(stop, key):
     """The spectrum of a key, as rendered."""
-    audio, note = held(stop, key, 3), measure.source_of(pipe_of(stop, key)).ideal_note
-    return measure.spectrum(Sample(audio, RATE, loops=(Loop(0, len(audio)),), note=note))
+    audio, note = held(stop, key, 3), source_of(pipe_of(stop, key)).ideal_note
+    pipe = Measured(Sample(audio, RATE, loops=(Loop(0, len(audio)),), note=note))
+    return pipe.hz, pipe.ratio, pipe.power
 
 
 def test_the_principal_is_at_minus_24_dbfs():
     assert level_db("Principal 8'", 60) == pytest.approx(-24, abs=0.2)
 
 
-def test_neighbours_differ_in_colour_but_not_in_loudness():
+def test_neighbours_differ_in_colour_and_a_little_in_loudness():
     keys = range(60, 66)
-    fifths_db = [measure.partials_db(sample_of("Principal 8'", key), 5)[4] for key in keys]
+    fifths_db = [measured("Principal 8'", key).partials_db(5)[4] for key in keys]
     assert np.ptp(fifths_db) > 2
-    assert np.ptp([level_db("Principal 8'", key) for key in keys]) < 0.5
+    assert 1 < np.ptp([level_db("Principal 8'", key) for key in keys]) < 5
 
 
 def test_a_principal_sounds_its_octave_first_and_too_strongly():
-    sample = sample_of("Principal 8'", 60)
-    assert measure.speech_ms(sample, 2) < 0.6 * measure.speech_ms(sample, 1)
-    assert measure.envelope(sample, 2)[: sample.loops[0].start].max() > 1.2
+    pipe = measured("Principal 8'", 60)
+    assert pipe.speech_ms(2) < 0.6 * pipe.speech_ms(1)
+    assert pipe.envelope(2)[: pipe.sample.loops[0].start].max() > 1.2
 
 
 def test_big_pipes_speak_slower_than_small_ones_and_strings_slower_than_reeds():
     def speech(stop, key):
-        return measure.speech_ms(sample_of(stop, key))
+        return measured(stop, key).speech_ms()
 
     assert speech("Principal 8'", 36) > 2 * speech("Principal 8'", 84)
     assert speech("Gamba 8'", 60) > 2 * speech("Trumpet 8'", 60)
 
 
+def test_the_principal_speaks_slowly_in_the_bass_and_unevenly():
+    speech_ms = np.array([measured("Principal 8'", key).speech_ms() for key in range(36, 44)])
+    assert 150 < np.median(speech_ms) < 300
+    assert np.abs(np.diff(np.log2(speech_ms))).mean() > 0.2
+
+
+@pytest.mark.parametrize("stop", FLUES)
+def test_the_air_of_a_flue_has_no_edge(stop):
+    assert measured(stop, 37).air_fall_db() < 12
+
+
 def test_a_gedackt_chiffs_between_its_partials():
-    sample = sample_of("Gedackt 8'", 60)
-    between = measure.envelope(sample, 5.5)
-    assert between[: sample.rate // 15].max() > 10
+    pipe = measured("Gedackt 8'", 60)
+    between = pipe.envelope(5.5)
+    assert between[: pipe.sample.rate // 15].max() > 10
 
 
 def test_a_stopped_pipe_lacks_its_even_partials():
-    levels = measure.partials_db(sample_of("Gedackt 8'", 55), 4)
+    levels = measured("Gedackt 8'", 55).partials_db(4)
     assert levels[2] > max(levels[1], levels[3]) + 12
 
 
 @pytest.mark.parametrize("stop", ["Principal 8'", "Gamba 8'", "Trumpet 8'", "Oboe 8'"])
 def test_the_treble_has_fewer_partials_than_the_bass(stop):
-    assert measure.centroid(sample_of(stop, 40)) > 1.3 * measure.centroid(sample_of(stop, 90))
+    assert measured(stop, 40).centroid() > 1.3 * measured(stop, 90).centroid()
 
 
 @pytest.mark.parametrize(("stop", "key"), [("Trumpet 8'", 60), ("Trombone 16'", 60)])
@@ -103,12 +116,14 @@ def test_a_gedackt_breathes_sharp_of_its_odd_partials():
 
 
 def test_upper_partials_die_first_while_the_pitch_sags():
-    sample = sample_of("Principal 8'", 48)
-    first, fourth = (measure.envelope(sample, number)[sample.cue :] for number in (1, 4))
+    pipe = measured("Principal 8'", 48)
+    first, fourth = (pipe.envelope(number)[pipe.sample.cue :] for number in (1, 4))
     half_gone = np.argmax(first < 0.5)
     assert fourth[half_gone] < 0.7 * first[half_gone]
-    phase = np.unwrap(np.angle(measure.partial(sample, 1)[sample.cue :, 0]))
-    shift_hz = (phase[2 * half_gone] - phase[half_gone]) / half_gone * sample.rate / (2 * np.pi)
+    phase = np.unwrap(np.angle(pipe.partial(1)[pipe.sample.cue :, 0]))
+    shift_hz = (
+        (phase[2 * half_gone] - phase[half_gone]) / half_gone * pipe.sample.rate / (2 * np.pi)
+    )
     assert -30 < 1200 * np.log2(1 + shift_hz / 130.8) < -10
 
 
