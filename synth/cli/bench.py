@@ -14,6 +14,7 @@ from synth.organ.names import suggestion
 
 PARTS = (
     *("polyphony", "chord", "rooms", "wind", "quality", "transforms", "looping"),
+    *("ranks", "realism"),
     *("starting", "rendering", "large-set", "streaming", "warm-cache"),
     *("latency", "held-up", "soak", "plugin"),
 )
