@@ -82,7 +82,8 @@ def compared(lines: list[tuple[str, Ours]]) -> dict[str, float]:
     return figures
 
 
-def measure() -> dict[str, float]:
+def measure() -> Iterator[dict[str, float]]:
+    """Each row as the peer prints it, and at the end the ratios."""
     chords = {
         (bits, suffix): Chord(300, bits, 1, quality)
         for bits in (16, 24)
@@ -92,8 +93,12 @@ def measure() -> dict[str, float]:
     def play() -> Ours:
         return {case: chord.pace(BLOCK, BLOCKS_A_TURN) for case, chord in chords.items()}
 
-    lines = list(in_turns(COMMAND, play))
+    lines = []
+    for line in in_turns(COMMAND, play):
+        lines.append(line)
+        if row := {name: n for name, n in compared([line]).items() if not name.startswith("times")}:
+            yield row
     if not (figures := compared(lines)):
         printed = "".join(line for line, _ in lines)
         raise WindchestError(f"{PROGRAM} printed no results: {printed[-300:]}")
-    return figures
+    yield {name: times for name, times in figures.items() if name.startswith("times")}

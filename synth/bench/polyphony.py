@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -87,9 +88,8 @@ def _gains_from_a_second_core(alone: Chord, bits: int) -> tuple[float, float]:
     return float(together), float(apart)
 
 
-def measure() -> dict[str, float]:
+def measure() -> Iterator[dict[str, float]]:
     """The cases take turns and each reports its median, so a busy machine favours none."""
-    figures: dict[str, float] = {}
     for bits in (16, 24):
         few, many = Chord(300, bits), Chord(4000, bits)
         cases: dict[str, tuple[Any, ...]] = {
@@ -102,8 +102,9 @@ def measure() -> dict[str, float]:
         }
         rounds = [[chord.rate(*how) for chord, *how in cases.values()] for _ in range(ROUNDS)]
         medians = map(statistics.median, zip(*rounds, strict=True))
-        figures |= dict(zip(cases, map(round, medians), strict=True))
+        yield dict(zip(cases, map(round, medians), strict=True))
         together, apart = _gains_from_a_second_core(many, bits)
-        figures[f"two_threads_over_one_{bits}_bit"] = together
-        figures[f"two_separate_organs_over_one_{bits}_bit"] = apart
-    return figures
+        yield {
+            f"two_threads_over_one_{bits}_bit": together,
+            f"two_separate_organs_over_one_{bits}_bit": apart,
+        }

@@ -40,6 +40,7 @@ def bench(
 ) -> None:
     """Measure this machine: stereo voices a core, and on request much else."""
     from synth.bench import peer as grandorgue
+    from synth.bench.wording import in_words
     from synth.engine.machine_code import processor_name
 
     chosen = parts or ["polyphony"]
@@ -57,16 +58,20 @@ def bench(
         "streaming": (piece, gigabytes, minutes),
     }
     figures: dict[str, float] = {}
+    if not as_json:
+        say(f"Engine: {processor_name()}")
     for part in chosen + ["peer"] * peer:
         warn(f"Measuring {part}…")
-        module = import_module(f"synth.bench.{part.replace('-', '_')}")
-        figures |= module.measure(*arguments.get(part, ()))
-    if "polyphony" in chosen:
-        figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
+        found = import_module(f"synth.bench.{part.replace('-', '_')}").measure(
+            *arguments.get(part, ())
+        )
+        for some in (
+            [found] if isinstance(found, dict) else found
+        ):  # A long part gives a few at a time.
+            figures |= some
+            if not as_json:
+                say("\n".join(in_words(*figure) for figure in some.items()))
     if as_json:
+        if "polyphony" in chosen:
+            figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
         say(json.dumps({**figures, "compiled_for": processor_name()}, indent=2))
-        return
-    say(f"Engine: {processor_name()}")
-    for name, value in figures.items():
-        shown = f"{value:,.0f}" if abs(value) >= 100 or value == int(value) else f"{value:.2f}"
-        say(f"{name.replace('_', ' '):52}{shown:>9}")

@@ -10,6 +10,7 @@ import pytest
 from synth.bank.loading import load_bank
 from synth.bench import large_set, peer
 from synth.bench.organs import organ_of, three_pipes
+from synth.bench.wording import in_words
 from tests.jack import eventually
 from tests.listening import cents, peak_hz
 from tests.playing import on, play, raw_organ
@@ -68,3 +69,18 @@ def test_the_generated_set_plays_and_its_releases_are_analysed(tmp_path, monkeyp
     organ = raw_organ(tmp_path)
     assert np.count_nonzero(organ._instrument.bank.tables.joins["runs"]) == 2
     assert abs(cents(peak_hz(play(organ, 1, on(69))), 440)) < 3
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "line"),
+    [
+        ("voices_per_core_24_bit_finest", 4321.5, "Stereo, 24-bit finest 4,322 voices a core"),
+        ("times_peer_polyphase_16_bit", 9.3, "Ours over GrandOrgue's polyphase 16-bit 9.30 ×"),
+        ("cancellation_past_1_db_percent", 2, "Cancellation past 1 db 2 %"),
+        ("convolution_of_15_s_mean_load_percent", 3.9, "Convolution of 15 s mean load 3.90 %"),
+        ("built_in_first_start_s", 31.25, "Built in first start 31.25 s"),
+        ("soak_wrong_keys", 0, "Soak wrong keys 0"),
+    ],
+)
+def test_a_figure_is_said_in_words_and_units(name, value, line):
+    assert " ".join(in_words(name, value).split()) == line
