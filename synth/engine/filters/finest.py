@@ -6,6 +6,7 @@ from llvmlite import ir
 from numba import types
 
 from synth.engine.constants import FINE_PHASE_BITS, FINE_TAPS, FRACTION_BITS, TAPS
+from synth.engine.filters import wide
 from synth.engine.filters.standard import LANES, add_in_fours
 from synth.engine.filters.turns import (
     OUT,
@@ -60,7 +61,8 @@ def _emit_finely(b: Any, out: Any, count: Any, left: Any, right: Any, *how: Any)
             for side in one_frame(position, pick(b, shares, shares, [n] * TAPS))
         ]
 
-    add_in_fours(b, out, count, gather)
+    # Staggered, it needs more than sixteen registers.
+    add_in_fours(b, out, count, gather, staggers=wide.is_available())
 
 
 add_finely = define(types.void, (OUT, *[INT] * 7), _emit_finely)

@@ -77,7 +77,9 @@ def _folded(b: Any, vectors: Values, *rounds: int) -> Values:
     return vectors
 
 
-def add_in_fours(b: Any, out: Any, count: Any, gather: Callable[[Any, int], Values]) -> None:
+def add_in_fours(
+    b: Any, out: Any, count: Any, gather: Callable[[Any, int], Values], *, staggers: bool
+) -> None:
     """`gather(frame, frames)` gives two vectors a frame, whose lanes add up to left and right.
 
     Every frame is added up in the same order, so it is the same however frames are grouped.
@@ -96,8 +98,8 @@ def add_in_fours(b: Any, out: Any, count: Any, gather: Callable[[Any, int], Valu
         ]
 
     def emit(shaped: bool) -> None:
-        fours = stages(4, shaped)  # On ARM, staggering has not been timed.
-        done = staggered(b, count, 4, [in_one(fours)] if compiling.target.is_arm else fours)
+        fours = stages(4, shaped)
+        done = staggered(b, count, 4, fours if staggers else [in_one(fours)])
         loop(b, done, count, 1, [], in_one(stages(1, shaped)))
 
     with_and_without_envelope(b, out, emit)
@@ -134,13 +136,13 @@ def resampler(*, stereo: bool, deep: bool) -> Any:
                 position = b.add(position, run.step)
             return vectors
 
-        if not wide.is_available():
-            add_in_fours(b, run.out, run.count, gather)
+        if not wide.is_available():  # On ARM, staggering has not been timed.
+            add_in_fours(b, run.out, run.count, gather, staggers=not compiling.target.is_arm)
             return
         with b.if_else(b.icmp_signed("<=", run.step, I64(wide.FASTEST_STEP))) as (fits, too_fast):
             with fits:
                 wide.add_in_eights(b, run, channels)
             with too_fast:
-                add_in_fours(b, run.out, run.count, gather)
+                add_in_fours(b, run.out, run.count, gather, staggers=True)
 
     return define(types.void, RUN_TYPES, emit)

@@ -31,8 +31,11 @@ _stereo_24 = resampler(stereo=True, deep=True)
 @compiled
 def _as_floats(to: int, high: int, low: int, first: int, count: int) -> None:
     out, words, low_bytes = floats(to, 0), shorts(high, first), octets(low, first)
-    for n in range(count):
-        out[n] = f32(words[n]) + (f32(low_bytes[n]) * f32(1 / 256) if low else f32(0))
+    # A test within one loop would keep it from using vectors.
+    for n in range(0 if low else count):
+        out[n] = f32(words[n])
+    for n in range(count if low else 0):
+        out[n] = f32(words[n]) + f32(low_bytes[n]) * f32(1 / 256)
 
 
 @compiled
