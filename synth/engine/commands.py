@@ -13,7 +13,7 @@ from synth.engine.access import (
 from synth.engine.constants import DELAYED_COMMANDS, NEVER, PANIC_S, RING_COMMANDS
 from synth.engine.intrinsics import doubles, load_acquire, store_release
 from synth.engine.mixing.buses import mix_to, set_voicing
-from synth.engine.mixing.loudspeakers import lane_of, plan_routing
+from synth.engine.mixing.rerouting import lane_of, plan_routing
 from synth.engine.records import TAKEN, WRITTEN, Order
 from synth.engine.voices.delays import postpone, take_earliest
 from synth.engine.voices.envelopes import cut

@@ -4,6 +4,7 @@ from synth.engine.tables import PAGE_BYTES
 
 SPAN = 1024
 """Housekeeping falls on multiples of this many frames, so no block size can move it."""
+BUS_BYTES = 8 * SPAN
 TICK = 128
 """Frames between a tremulant's changes of pitch."""
 WIND_TICK = 2 * TICK
@@ -65,8 +66,6 @@ LIMITER_RECOVERY_S = 0.4
 MOST_CHANNELS = 32
 MOST_LANES = 16
 """The places that one rank can be spread over."""
-REROUTE_S = 0.02
-"""The sound fades for this long before a change of loudspeakers, and returns as fast."""
 ROOM_SEND_S = 0.05
 ROOM_FADE_S = 1.0
 

@@ -13,8 +13,6 @@ from synth.engine.constants import (
     DELAYED_COMMANDS,
     LIMITER_FRAMES,
     LOUDNESS_CLASSES,
-    MOST_CHANNELS,
-    NEVER,
     SHELF_HZ,
     SMOOTHING_S,
     SPAN,
@@ -80,7 +78,9 @@ class Engine:
             state[buffer] = arena.zeros(2 * SPAN)
         fill(state["master"], gain=1, gain_target=1)
         fill(state["limiter"], gain=1)
-        fill(state, speakers=arena.zeros(MOST_CHANNELS * SPAN), width=2, rerouted_at=-NEVER)
+        rising = np.sin(np.linspace(0, np.pi / 2, SPAN)) ** 2
+        fill(state, rising=arena.copy(rising), falling=arena.copy(1 - rising))
+        fill(state, nothing=arena.zeros(SPAN), width=2)
         wiring.lay_out(state, arena, pipe_sounds)
         self.set_routing(0, Routing(wiring, Outputs(), rate))
         self.crew = Crew(self.address, arena, voices, threads)
@@ -160,7 +160,7 @@ class Engine:
         return self._routings[-1][1]
 
     def set_routing(self, frame: int, routing: Routing) -> None:
-        needed = self._still_needed(self._routings, "next_routing", "routing")
+        needed = self._still_needed(self._routings, "next_routing", "routing", "old_routing")
         self._routings = [*needed, (self.ring.sent + 1, routing)]
         self.ring.send(np.array([(frame, Order.ROUTING, 0, routing.address, 0, 0, 0)], COMMAND))
 

@@ -50,8 +50,6 @@ VOICE = layout(
     stop="i8",
     loop="i4",  # -1 if none.
     jumps="i4",
-    shelf_left="f4",  # What lies below the treble, while its key has a brightness.
-    shelf_right="f4",
     step="i8",
     kernel=ADDRESS,
     gain_left="f4",
@@ -135,14 +133,16 @@ KEY_CHANGE = layout(key="i8", gain="f4", treble="f4", ratio="f8")
 # One stop's pipes on one windchest. While it is voiced they have a bus to themselves.
 SLIDER = layout(
     bus=ADDRESS,
-    own_bus=ADDRESS,
+    own_bus=ADDRESS,  # It is followed by a second, for the bass of keys that have a brightness.
     feed_bus=ADDRESS,
+    last_feed_bus=ADDRESS,  # If it is another, the slider crosses over from it in this span.
     lanes="i4",  # Spread over several places, it has a copy for each, `lane_sliders` apart.
     chest="i4",
     tail_slider="i4",
     ratio="f8",
     voiced="?",
     tone=TONE,
+    key_bass=layout(low_left="f4", low_right="f4"),
 )
 
 CHEST = layout(
@@ -175,12 +175,15 @@ ROUTING = layout(
     feed_count="i8",
     plugs=ADDRESS,
     plug_count="i8",
-    room=ADDRESS,  # Places, as are the subwoofers.
+    room=ADDRESS,  # Places.
     room_count="i8",
-    subwoofers=ADDRESS,
+    subwoofers=ADDRESS,  # Channels.
+    subwoofer_gain="f4",
     subwoofer_count="i8",
     crossover="f8",  # The tangent of half its frequency's turn in a frame.
-    crossover_state=("f8", 4),
+    takes_bass="?",  # The subwoofers take it from the other channels.
+    crossover_states=ADDRESS,  # Four numbers for the subwoofers, and four for each channel.
+    speakers=ADDRESS,  # A span of each channel, one after another.
 )
 
 ENCLOSURE = layout(
@@ -272,6 +275,7 @@ ENGINE = layout(
     pipe_count="i8",
     keys=ADDRESS,
     key_count="i8",
+    has_bright_keys="?",  # Some key has had a brightness.
     sliders=ADDRESS,
     slider_count="i8",
     lane_sliders="i8",
@@ -301,12 +305,14 @@ ENGINE = layout(
     send=ADDRESS,
     wet=ADDRESS,
     echo=ADDRESS,  # The rooms' sound, on its way to their loudspeakers.
-    speakers=ADDRESS,  # A span of each channel, one after another.
     width="i8",  # The channels that are written out.
     routing=ADDRESS,
     next_routing=ADDRESS,
-    reroute_at="i8",
-    rerouted_at="i8",
+    old_routing=ADDRESS,  # It plays on for two spans.
+    is_spread="?",  # The first of those is over.
+    rising=ADDRESS,  # A span of gains from 0 to 1...
+    falling=ADDRESS,  # ...what they lack of 1...
+    nothing=ADDRESS,  # ...and a span of zeros.
     master=TONE,
     master_gains=ADDRESS,
     next_room=ADDRESS,

@@ -15,7 +15,8 @@ from synth.engine.constants import ROOM_FADE_S, ROOM_SEND_S, SPAN
 from synth.engine.intrinsics import floats
 from synth.engine.mixing.buses import mix_to
 from synth.engine.mixing.limiter import limit
-from synth.engine.mixing.loudspeakers import dip, gather, is_routed, reroute
+from synth.engine.mixing.loudspeakers import gather, is_routed
+from synth.engine.mixing.rerouting import follow_routing
 from synth.engine.rooms.convolver import convolve
 from synth.engine.rooms.reverb import reverberate
 from synth.engine.voices.pool import reclaim
@@ -34,9 +35,7 @@ def _keep_house(engine: Record) -> None:
     shed_tails(engine, engine.frame)
     if engine.old_room and room_at(engine.old_room, 0).fade == 0:
         engine.old_room = 0
-    if engine.next_routing and engine.frame == engine.reroute_at:
-        reroute(engine)
-        engine.rerouted_at = engine.frame
+    follow_routing(engine)
 
 
 @compiled
@@ -83,14 +82,12 @@ def _deliver(engine: Record, address: int, count: int) -> None:
     mix, width, routed = engine.mix + 8 * slot(engine.frame), engine.width, is_routed(engine)
     for n in range(0 if routed else 2 * count):
         floats(address, 0)[n] = floats(mix, 0)[n]
-    dip(engine, mix, 2, count)  # The room would ring with any click.
     _change_room(engine)
     for room in (engine.room, engine.old_room):
         if room:
             _add_room(engine, room, engine.echo if routed else address, count)
     if routed:
         gather(engine, address, count)
-    dip(engine, address, width, count)
     if engine.limits:
         limit(engine.limiter, engine.rate, address, width, count)
     if engine.volume_slope:

@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from synth.engine import records
 from synth.engine.constants import MOST_CHANNELS, MOST_LANES, SPAN
 from synth.engine.memory import Arena, aligned, fill
@@ -32,6 +34,7 @@ class Outputs:
     subwoofers: tuple[int, ...] = ()
     subwoofer_hz: float = 80.0
     subwoofer_db: float = 0.0
+    subwoofer_takes_bass: bool = False
 
     def places_of(self, stop: int, perspectives: Collection[int]) -> tuple[Place, ...]:
         for stops, perspective, places in reversed(self.rules):
@@ -42,11 +45,15 @@ class Outputs:
     def sides(self) -> list[tuple[float, float]]:
         """Each channel's share in the left and the right of a fold-down.
 
-        A subwoofer has none, as the other channels have its bass already.
+        A subwoofer gives back only the bass that it took from the other channels.
         """
         places = [*self.room, *(place for rule in self.rules for place in rule.places)]
         lefts, rights = (set(side) for side in zip(*places, strict=True))
-        return [(float(n in lefts), float(n in rights)) for n in range(self.channels)]
+        sides = [(float(n in lefts), float(n in rights)) for n in range(self.channels)]
+        if self.subwoofer_takes_bass and self.subwoofers:
+            share = 10 ** (-self.subwoofer_db / 20)
+            sides[max(self.subwoofers)] = share, share
+        return sides
 
 
 class Routing:
@@ -65,9 +72,13 @@ class Routing:
         fill(record, **self._feeds(wiring, outputs))
         room_gain = 1 / math.sqrt(len(outputs.room))
         fill(record, room=self._places(outputs.room, room_gain), room_count=len(outputs.room))
-        subwoofers = [(channel, channel) for channel in outputs.subwoofers]
-        fill(record, subwoofers=self._places(subwoofers, 10 ** (outputs.subwoofer_db / 20)))
-        fill(record, subwoofer_count=len(subwoofers))
+        fill(record, speakers=self._arena.zeros(self.channels * SPAN))
+        fill(record, subwoofers=self._arena.copy(outputs.subwoofers, np.int32))
+        fill(
+            record, subwoofer_count=len(outputs.subwoofers), takes_bass=outputs.subwoofer_takes_bass
+        )
+        fill(record, subwoofer_gain=10 ** (outputs.subwoofer_db / 20))
+        fill(record, crossover_states=self._arena.zeros(4 * (1 + self.channels), np.float64))
         fill(record, crossover=math.tan(math.pi * outputs.subwoofer_hz / rate))
 
     def _feeds(self, wiring: Wiring, outputs: Outputs) -> dict[str, int]:
@@ -83,7 +94,7 @@ class Routing:
         plugs = aligned(len(spreads) * max(map(len, spreads), default=1), records.PLUG)
         for slider, spread in enumerate(spreads):
             for lane, feed in enumerate(spread):
-                own_bus = self._arena.zeros(2 * SPAN) if lane else 0
+                own_bus = self._arena.zeros(4 * SPAN) if lane else 0
                 plugs[lane * len(spreads) + slider] = buses[feed], own_bus, len(spread)
         tables = {"feeds": self._arena.keep(feeds), "plugs": self._arena.keep(plugs)}
         return tables | {"feed_count": len(feeds), "plug_count": len(plugs)}

@@ -98,7 +98,7 @@ class Wiring:
         table = aligned(MOST_LANES * len(self.sliders), records.SLIDER)
         rows = table[: len(self.sliders)]
         for row, (_, chest, tail_slider) in zip(rows, self.sliders, strict=True):
-            fill(row, own_bus=arena.zeros(2 * SPAN), ratio=1)
+            fill(row, own_bus=arena.zeros(4 * SPAN), ratio=1)
             fill(row, chest=chest, tail_slider=tail_slider)
         fill(rows["tone"], gain=1, gain_target=1, treble=1, treble_target=1)
         return arena.keep(table)

@@ -11,7 +11,8 @@ MOST_CHANNELS, MOST_PLACES = 32, 16
 ROOM, SUBWOOFER = "room", "subwoofer"
 NUMBERS = {"subwoofer_hz": (30, 250), "subwoofer_db": (-40, 20)}
 """The keys that take a number, with its range."""
-KEYS = (ROOM, SUBWOOFER, *NUMBERS)
+TAKES_BASS = "subwoofer_takes_bass"
+KEYS = (ROOM, SUBWOOFER, *NUMBERS, TAKES_BASS)
 """Those that name no pipes."""
 Channels = tuple[int | tuple[int, ...], ...]
 """As written: channels from 1, either all in a row or in lists of one or two."""
@@ -48,6 +49,8 @@ def output_key(value: object, where: Where = ()) -> str:
 
 
 def _output(value: object, where: Where) -> Channels | float:
+    if output_key(where[-1]) == TAKES_BASS:
+        return check.flag(value, where)
     limits = NUMBERS.get(output_key(where[-1]))
     return check.number(value, where, *limits) if limits else _channels(value, where)
 

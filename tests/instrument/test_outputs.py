@@ -100,6 +100,47 @@ def test_a_subwoofer_gets_the_bass_of_all_and_takes_it_from_none(path, settings,
     assert shares(audio, FLUTE["Front"]) == [1, 1, 0, 0, flute]
 
 
+def test_a_subwoofer_can_take_the_bass_and_a_fold_down_gives_it_back(path):
+    outputs = {"Pedal": [3, 4], "subwoofer": [5], "subwoofer_takes_bass": True, "subwoofer_hz": 200}
+    organ = raw_organ(path, stops=STOPS, outputs=outputs | {"subwoofer_db": -6})
+    audio = held(organ)
+    assert shares(audio, BASS) == [0, 0, 0, 0, 0.5]
+    assert shares(audio, FLUTE["Front"]) == [0.5, 0.5, 0, 0, 0.25]
+    assert shares(audio, OBOE)[:2] == [0.99, 0.99]
+    folded = audio @ np.array(organ._instrument.engine.routing.sides)
+    assert [shares(folded, hz) for hz in (BASS, FLUTE["Front"], OBOE)] == [[1, 1]] * 3
+
+
+@pytest.mark.parametrize(
+    "voicing", [{}, {"Scale 8": {"brightness_db": -6, "keys": {"61": {"brightness_db": 9}}}}]
+)
+def test_a_change_of_loudspeakers_leaves_their_sum_as_it_was(path, voicing):
+    """So it has no dip, whichever way the number of a rank's places changes."""
+
+    def take(*changes):
+        organ = finished(
+            path,
+            stops=[*STOPS, "Scale 8"],
+            reverb="chapel",
+            voicing=voicing,
+            outputs={"Pedal": [7, 8]},
+        )
+        takes = [play(organ, 0.2, on(), on(61), on(62))]
+        for outputs in changes:
+            organ.set_state({"outputs": {"Pedal": [7, 8], **outputs}})
+            takes.append(play(organ, 0.03))
+        return np.concatenate([*takes, play(organ, 0.2)]).reshape(-1, 4, 2).sum(axis=1)
+
+    changes = [
+        {"Great": [3, 4]},
+        {"Great": [1, 2, 3, 4, 5, 6]},
+        {"Great": [5, 6, 1, 2], "room": [3, 4]},
+        {"Great": [3, 4, 7, 8]},
+        {},
+    ]
+    assert np.abs(take(*changes) - take(*[{}] * len(changes))).max() < 1e-5
+
+
 def test_a_peak_on_one_channel_lowers_all_alike(path):
     def take(gain_db):
         voicing = {"Oboe 8": {"level_db": 20}}

@@ -6,7 +6,17 @@ play copies of the voices, so the audio thread never waits: a job that is not re
 comes, it does itself.
 """
 
-from synth.engine.access import Record, compiled, engine_at, inlined, slider_at, slot, voice_at
+from synth.engine.access import (
+    Record,
+    compiled,
+    engine_at,
+    inlined,
+    key_at,
+    slider_at,
+    slot,
+    voice_at,
+)
+from synth.engine.constants import BUS_BYTES
 from synth.engine.crew.records import (
     CREW,
     DESK,
@@ -80,8 +90,10 @@ def _do(engine: Record, desk: Record, sums: int, work: Work, claim: int) -> bool
             address = desk.voice
         voice = voice_at(address, 0)
         if not voice.done:
-            bus = _audio_for(sums, slider_at(engine.sliders, voice.slider).bus, end - first)
-            play(engine, desk, voice, bus, first, end)
+            slider, bass = slider_at(engine.sliders, voice.slider), 0
+            if first < voice.shaped_until and first < key_at(engine.keys, voice.key).filtered_until:
+                bass = _audio_for(sums, slider.own_bus + BUS_BYTES, end - first)
+            play(engine, desk, voice, (_audio_for(sums, slider.bus, end - first), bass), first, end)
         if claim:
             _copy_moving(sums + place % JOB_VOICES * MOVING_BYTES, address)
     return True

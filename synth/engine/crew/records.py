@@ -1,10 +1,12 @@
 """What the audio thread and its helpers share."""
 
-from synth.engine.constants import SPAN
+from synth.engine.constants import BUS_BYTES
 from synth.engine.records import ADDRESS, VOICE
 from synth.engine.tables import layout, whole_lines
 
 JOB_VOICES = 32
+JOB_BUSES = 2 * JOB_VOICES
+"""A voice whose key has a brightness adds to two."""
 VOICE_BYTES = VOICE.itemsize
 assert VOICE.fields is not None
 MOVING_BYTES = VOICE.fields["step"][1]
@@ -46,11 +48,11 @@ SUMS = whole_lines(
     layout(
         moved=("u1", JOB_VOICES * MOVING_BYTES),  # First, so that it is found by its address.
         bus_count="i8",
-        buses=(ADDRESS, JOB_VOICES),
+        buses=(ADDRESS, JOB_BUSES),
     )
 )
 assert CREW.fields is not None
 DISMISSED = CREW.fields["dismissed"][1]
 HEAD_BYTES = SUMS.itemsize
-MOST_SUMS_BYTES = HEAD_BYTES + JOB_VOICES * 8 * SPAN
+MOST_SUMS_BYTES = HEAD_BYTES + JOB_BUSES * BUS_BYTES
 DESK_BYTES = DESK.itemsize

@@ -8,12 +8,15 @@ from synth.engine.access import (
     f32,
     flushed,
     glide,
+    i32,
     slider_at,
     slot,
 )
+from synth.engine.constants import BUS_BYTES
 from synth.engine.crew.jobs import mix_voices
 from synth.engine.intrinsics import floats, fused, ints
 from synth.engine.mixing.loudspeakers import feed_at, is_routed, place_at, routing_at, send_to
+from synth.engine.mixing.rerouting import choose_bus
 from synth.engine.streaming.lookahead import look_ahead
 from synth.engine.wind.blowing import blow
 from synth.engine.wind.tremulants import sway
@@ -63,19 +66,36 @@ def _voice_slider(engine: Record, slider: Record, first: int, count: int) -> Non
     _shelve(engine, slider.own_bus, tone, first, count)
     tone.gain = glide(factors, count, tone.gain, tone.gain_target, engine.smoothing)
     _scale(slider.own_bus, engine.envelope, first, count)
+    if slider.last_feed_bus != slider.feed_bus:
+        bus, last = floats(slider.own_bus, 2 * first), floats(slider.last_feed_bus, 2 * first)
+        for n in range(2 * count):
+            last[n] += bus[n] * floats(engine.falling, first)[n >> 1]
+        _scale(slider.own_bus, engine.rising, first, count)
     _empty_into(slider.feed_bus, slider.own_bus, first, count)
 
 
 @compiled
-def _reset_envelope(engine: Record, first: int, count: int) -> None:
+def _add_key_bass(engine: Record, slider: Record, first: int, count: int) -> None:
+    """Add what the voices of keys with a brightness have left for the shelf, without its treble."""
+    bus, lows, bits = slider.own_bus + BUS_BYTES, slider.key_bass, i32(0)
+    for n in range(2 * count):
+        bits = i32(bits | ints(bus, 2 * first)[n])
+    if bits or lows.low_left or lows.low_right:
+        _fill_envelope(engine, 0, first, count)
+        _shelve(engine, bus, lows, first, count)
+        _empty_into(slider.bus, bus, first, count)
+
+
+@compiled
+def _fill_envelope(engine: Record, value: int, first: int, count: int) -> None:
     for n in range(count):
-        floats(engine.envelope, first)[n] = 1
+        floats(engine.envelope, first)[n] = value
 
 
 @compiled
 def _darken(engine: Record, chest: Record, feed: Record, first: int, count: int) -> None:
     trebles = floats(engine.envelope, first)
-    _reset_envelope(engine, first, count)
+    _fill_envelope(engine, 1, first, count)
     if chest.treble_sway:
         sway(engine, chest, chest.treble_sway, first, count)
     for box in range(chest.shutter_count):
@@ -86,7 +106,7 @@ def _darken(engine: Record, chest: Record, feed: Record, first: int, count: int)
 
 
 @compiled
-def _add_feed(engine: Record, feed: Record, first: int, count: int) -> None:
+def _add_feed(engine: Record, routing: Record, feed: Record, first: int, count: int) -> None:
     chest = chest_at(engine.chests, feed.chest)
     if chest.darkens:
         _darken(engine, chest, feed, first, count)
@@ -94,12 +114,12 @@ def _add_feed(engine: Record, feed: Record, first: int, count: int) -> None:
         box = enclosure_at(engine.enclosures, ints(chest.enclosures, n)[0])
         _scale(feed.bus, box.gains, first, count)
     if chest.tremulant_count:
-        _reset_envelope(engine, first, count)
+        _fill_envelope(engine, 1, first, count)
         sway(engine, chest, chest.level_sway, first, count)
         _scale(feed.bus, engine.envelope, first, count)
     if is_routed(engine):
         gains = engine.master_gains + 4 * first
-        send_to(engine, place_at(feed.place, 0), feed.bus + 8 * first, gains, first, count)
+        send_to(routing, place_at(feed.place, 0), feed.bus + 8 * first, gains, first, count)
     _empty_into(engine.mix, feed.bus, first, count)
 
 
@@ -115,6 +135,8 @@ def mix_to(engine: Record, end: int) -> None:
     first, count = slot(engine.mixed), end - engine.mixed
     for index in range(engine.slider_count):
         slider = slider_at(engine.sliders, index)
+        if engine.has_bright_keys and slider.feed_bus:
+            _add_key_bass(engine, slider, first, count)
         if slider.voiced:
             _voice_slider(engine, slider, first, count)
     mix = floats(engine.mix, 2 * first)
@@ -122,9 +144,10 @@ def mix_to(engine: Record, end: int) -> None:
         mix[n] = 0
     master, gains = engine.master, floats(engine.master_gains, first)
     master.gain = glide(gains, count, master.gain, master.gain_target, engine.smoothing)
-    routing = routing_at(engine.routing, 0)
-    for index in range(routing.feed_count):
-        _add_feed(engine, feed_at(routing.feeds, index), first, count)
+    for address in (engine.routing, engine.old_routing):
+        routing = routing_at(address, 0)
+        for index in range(routing.feed_count if address else 0):
+            _add_feed(engine, routing, feed_at(routing.feeds, index), first, count)
     _scale(engine.mix, engine.master_gains, first, count)
     engine.mixed = end
 
@@ -135,5 +158,4 @@ def set_voicing(engine: Record, slider: Record, gain: float, treble: float) -> N
     tone.gain_target, tone.treble_target = gain, treble
     if engine.occupied == 0:
         tone.gain, tone.treble = gain, treble
-    slider.voiced = gain != 1 or treble != 1 or tone.gain != 1 or tone.treble != 1
-    slider.bus = slider.own_bus if slider.voiced else slider.feed_bus
+    choose_bus(engine, slider)

@@ -1,98 +1,26 @@
-"""From stereo feeds to any number of channels, and from one routing to the next."""
+"""From stereo feeds to any number of channels."""
 
 import math
 
-from synth.engine.access import (
-    Record,
-    compiled,
-    f32,
-    flushed,
-    inlined,
-    pipe_at,
-    slider_at,
-    slot,
-)
-from synth.engine.constants import REROUTE_S, SPAN
-from synth.engine.intrinsics import copier, floats, record_at
-from synth.engine.records import FEED, PLACE, PLUG, ROUTING, SLIDER
-from synth.engine.voices.pool import rostered
+from synth.engine.access import Pointer, Record, compiled, flushed, inlined, slot
+from synth.engine.constants import SPAN
+from synth.engine.intrinsics import doubles, floats, ints, record_at
+from synth.engine.records import FEED, PLACE, ROUTING
 
-routing_at, feed_at, plug_at, place_at = map(record_at, (ROUTING, FEED, PLUG, PLACE))
-SLIDER_BYTES = SLIDER.itemsize
-_copy_slider = copier(SLIDER_BYTES)
+routing_at, feed_at, place_at = map(record_at, (ROUTING, FEED, PLACE))
 
 
 @inlined
 def is_routed(engine: Record) -> bool:
-    return bool(engine.width != 2 or not routing_at(engine.routing, 0).plain)
-
-
-@inlined
-def lane_of(engine: Record, pipe: Record, slider: int) -> int:
-    """Which of a slider's copies takes this pipe."""
-    first = slider % engine.lane_sliders
-    return int(first + engine.lane_sliders * (pipe.turn % slider_at(engine.sliders, first).lanes))
+    return bool(engine.width != 2 or engine.old_routing or not routing_at(engine.routing, 0).plain)
 
 
 @compiled
-def reroute(engine: Record) -> None:
-    """Move every slider, and all that sounds, to the next routing."""
-    engine.routing = engine.next_routing
-    engine.next_routing = 0  # Only now, or Python might find it in neither and free it.
-    routing = routing_at(engine.routing, 0)
-    engine.slider_count = routing.plug_count
-    for index in range(routing.plug_count):
-        slider, plug = slider_at(engine.sliders, index), plug_at(routing.plugs, index)
-        first = index % engine.lane_sliders
-        if first != index:
-            table = engine.sliders
-            _copy_slider(table + index * SLIDER_BYTES, table + first * SLIDER_BYTES)
-            slider.own_bus = plug.own_bus
-            slider.tail_slider += index - first
-            slider.voiced &= plug.lanes > 0
-        slider.feed_bus, slider.lanes = plug.feed_bus, plug.lanes
-        slider.bus = slider.own_bus if slider.voiced else slider.feed_bus
-    for index in range(engine.pipe_count if routing.plug_count else 0):
-        pipe = pipe_at(engine.pipes, index)
-        pipe.slider = lane_of(engine, pipe, pipe.slider)
-    for place in range(engine.occupied):
-        voice = rostered(engine, place)
-        voice.slider = lane_of(engine, pipe_at(engine.pipes, voice.pipe), voice.slider)
-
-
-@compiled
-def plan_routing(engine: Record, address: int) -> None:
-    """In silence it takes over at once; otherwise between two spans, at the bottom of a dip."""
-    is_planned, engine.next_routing = engine.next_routing != 0, address
-    if is_planned:
-        return
-    if engine.frame == 0 or not (engine.occupied or engine.room or engine.old_room):
-        reroute(engine)
-    else:
-        engine.reroute_at = (engine.frame + int(REROUTE_S * engine.rate) | (SPAN - 1)) + 1
-
-
-@compiled
-def dip(engine: Record, address: int, channels: int, count: int) -> None:
-    """Fade out before a change of routing, and in after it."""
-    length = int(REROUTE_S * engine.rate)
-    if not engine.next_routing and engine.frame >= engine.rerouted_at + length:
-        return
-    for n in range(count):
-        away = min(engine.frame + n - engine.rerouted_at, length)
-        if engine.next_routing:
-            away = min(away, engine.reroute_at - engine.frame - n)
-        share, frame = away / length, floats(address, channels * n)
-        for channel in range(channels):
-            frame[channel] *= f32(share * share * (3 - 2 * share))
-
-
-@compiled
-def send_to(engine: Record, place: Record, bus: int, gains: int, first: int, count: int) -> None:
+def send_to(routing: Record, place: Record, bus: int, gains: int, first: int, count: int) -> None:
     """Add stereo to a place's channels, through the gain of each frame if there are `gains`."""
     audio = floats(bus, 0)
-    left = floats(engine.speakers, place.left * SPAN + first)
-    right = floats(engine.speakers, place.right * SPAN + first)
+    left = floats(routing.speakers, place.left * SPAN + first)
+    right = floats(routing.speakers, place.right * SPAN + first)
     for n in range(count):
         gain = place.gain * floats(gains, 0)[n] if gains else place.gain
         left[n] += gain * audio[2 * n]
@@ -100,37 +28,68 @@ def send_to(engine: Record, place: Record, bus: int, gains: int, first: int, cou
 
 
 @compiled
-def _keep_bass(routing: Record, dry_address: int, wet_address: int, count: int) -> None:
-    """Put the bass of both in place of the wet: a Linkwitz-Riley low-pass, 24 dB an octave."""
-    dry, wet = floats(dry_address, 0), floats(wet_address, 0)
-    turn, state = routing.crossover, routing.crossover_state
+def _cross_over(routing: Record, number: int, audio: Pointer, count: int, keeps_bass: bool) -> None:
+    """One side of a Linkwitz-Riley crossover, 24 dB an octave. The two add up to an even level."""
+    turn, state = routing.crossover, doubles(routing.crossover_states, 4 * number)
     scale = 1 / (1 + turn * (turn + math.sqrt(2)))
     for n in range(count):
-        low = (dry[2 * n] + dry[2 * n + 1] + wet[2 * n] + wet[2 * n + 1]) / 2
+        sample = float(audio[n])
         for stage in range(0, 4, 2):
-            band = scale * (state[stage] + turn * (low - state[stage + 1]))
+            band = scale * (state[stage] + turn * (sample - state[stage + 1]))
             low = state[stage + 1] + turn * band
             state[stage] = flushed(2 * band - state[stage])
             state[stage + 1] = flushed(2 * low - state[stage + 1])
-        wet[2 * n] = wet[2 * n + 1] = low
+            sample = low if keeps_bass else sample - math.sqrt(2) * band - low
+        audio[n] = sample
+
+
+@compiled
+def _add_bass(engine: Record, routing: Record, shares: int, first: int, count: int) -> None:
+    dry, wet, bass = floats(engine.mix, 2 * first), floats(engine.echo, 0), floats(engine.send, 0)
+    for n in range(count):
+        bass[n] = (dry[2 * n] + dry[2 * n + 1] + wet[2 * n] + wet[2 * n + 1]) / 2
+        bass[n] *= floats(shares, 0)[n] if shares else 1
+    _cross_over(routing, 0, bass, count, keeps_bass=True)
+    for channel in range(routing.channels if routing.takes_bass else 0):
+        plane = floats(routing.speakers, channel * SPAN + first)
+        _cross_over(routing, 1 + channel, plane, count, keeps_bass=False)
+    for number in range(routing.subwoofer_count):
+        plane = floats(routing.speakers, ints(routing.subwoofers, number)[0] * SPAN + first)
+        for n in range(count):
+            plane[n] += routing.subwoofer_gain * bass[n]
+
+
+@compiled
+def _deliver(
+    engine: Record, routing: Record, address: int, how: tuple[int, int], count: int
+) -> None:
+    """`how` has the gains of its share of the room and the bass, and of all that it delivers."""
+    (shares, gains), first, width = how, slot(engine.frame), engine.width
+    for n in range(routing.room_count):
+        send_to(routing, place_at(routing.room, n), engine.echo, shares, first, count)
+    if routing.subwoofer_count:
+        _add_bass(engine, routing, shares, first, count)
+    for channel in range(routing.channels):
+        plane, out = floats(routing.speakers, channel * SPAN + first), floats(address, channel)
+        for n in range(count if channel < width else 0):
+            out[width * n] += plane[n] * floats(gains, 0)[n] if gains else plane[n]
+        for n in range(count):
+            plane[n] = 0
 
 
 @compiled
 def gather(engine: Record, address: int, count: int) -> None:
     """Add the room, which is in `engine.echo`, and the subwoofers. Interleave all to `address`."""
-    routing, first = routing_at(engine.routing, 0), slot(engine.frame)
-    for n in range(routing.room_count):
-        send_to(engine, place_at(routing.room, n), engine.echo, 0, first, count)
-    if routing.subwoofer_count:
-        _keep_bass(routing, engine.mix + 8 * first, engine.echo, count)
-    for n in range(routing.subwoofer_count):
-        send_to(engine, place_at(routing.subwoofers, n), engine.echo, 0, first, count)
+    for n in range(engine.width * count):
+        floats(address, 0)[n] = 0
+    place = 4 * slot(engine.frame)
+    new, old = routing_at(engine.routing, 0), routing_at(engine.old_routing, 0)
+    if engine.old_routing and not engine.is_spread:
+        _deliver(engine, new, address, (engine.rising + place, 0), count)
+        _deliver(engine, old, address, (engine.falling + place, 0), count)
+    else:
+        _deliver(engine, new, address, (0, 0), count)
+        if engine.old_routing:  # It gets nothing more, and its filters ring out.
+            _deliver(engine, old, address, (engine.nothing, engine.falling + place), count)
     for n in range(2 * count):
         floats(engine.echo, 0)[n] = 0
-    width = engine.width
-    for channel in range(max(width, routing.channels)):
-        plane, out = floats(engine.speakers, channel * SPAN + first), floats(address, channel)
-        for n in range(count if channel < width else 0):
-            out[width * n] = plane[n]
-        for n in range(count):
-            plane[n] = 0

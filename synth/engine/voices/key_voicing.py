@@ -5,11 +5,10 @@ brightness, does the voice count as shaped.
 """
 
 from synth.engine.access import Pointer, Record, compiled, f32, i32, inlined, key_at
-from synth.engine.constants import NEVER, REVOICING_S, SILENCE
-from synth.engine.intrinsics import floats, record_at
+from synth.engine.constants import NEVER, REVOICING_S
+from synth.engine.intrinsics import floats, fused, record_at
 from synth.engine.records import KEY_CHANGE
 from synth.engine.voices.pool import rostered, tune
-from synth.engine.voices.resampler import Out, read_into
 
 _change_at = record_at(KEY_CHANGE)
 
@@ -36,6 +35,7 @@ def _set_key(engine: Record, change: Record, frame: int) -> None:
     key.treble_from = _on_the_way(key.treble_from, key.treble, left, pace)
     key.gain, key.ratio, key.treble = change.gain, change.ratio, change.treble
     key.changed = frame
+    engine.has_bright_keys |= key.treble != 1
     key.glides_until = frame + int(REVOICING_S * engine.rate) if engine.occupied else frame
     key.filtered_until = NEVER if key.treble != 1 else key.glides_until * (key.treble_from != 1)
 
@@ -51,7 +51,6 @@ def revoice_keys(engine: Record, changes: int, count: int, frame: int) -> None:
         if key.changed == frame:
             rise, voice.key_gain = key.gain / voice.key_gain, key.gain
             voice.gain_left, voice.gain_right = voice.gain_left * rise, voice.gain_right * rise
-            voice.shelf_left, voice.shelf_right = voice.shelf_left * rise, voice.shelf_right * rise
             own = max(voice.start + voice.fade_in_frames, voice.settle_start + voice.settle_frames)
             voice.shaped_until = max(own, key.glides_until, key.filtered_until)
             tune(engine, voice)
@@ -67,27 +66,29 @@ def glide_gain(engine: Record, key: Record, envelope: Pointer, frame: int, count
 
 
 @compiled
-def read_filtered(
-    engine: Record, desk: Record, voice: Record, out: Out, frame: int, count: int, step: int
+def part_solo(
+    engine: Record, desk: Record, key: Record, buses: tuple[int, int], frame: int, count: int
 ) -> None:
-    """As `read_into`, through the same shelf as a stop's.
+    """Empty the desk's one voice into its bus at the treble's gain, and make up the bass.
 
-    The envelope comes after it, so that a release's fade hides the filter's start.
+    Every shelf has the same low-pass filter. So what the bass of each voice lacks is summed as it
+    is, and filtered once for the whole slider.
     """
-    solo, bus, envelope = floats(desk.solo, 0), floats(out[0], 0), floats(out[1], 0)
-    for n in range(2 * count):
-        solo[n] = 0
-    read_into(engine, desk, voice, (desk.solo, 0, out[2]), count, step)
-    key = key_at(engine.keys, voice.key)
+    solo, bus, bass = floats(desk.solo, 0), floats(buses[0], 0), floats(buses[1], 0)
     frames_left, pace = _glide(engine, key, frame)
-    origin, goal, shelf, keep = key.treble_from, key.treble, engine.shelf, f32(1) - engine.shelf
-    low_left, low_right = voice.shelf_left, voice.shelf_right
-    for n in range(count):
-        treble = _on_the_way(origin, goal, frames_left - n, pace) if n < frames_left else goal
-        left, right = solo[2 * n], solo[2 * n + 1]
-        # Adding keeps denormal numbers away, and unlike a test does not hold up the feedback.
-        low_left = keep * low_left + (shelf * left + f32(SILENCE))
-        low_right = keep * low_right + (shelf * right + f32(SILENCE))
-        bus[2 * n] += envelope[n] * (low_left + treble * (left - low_left))
-        bus[2 * n + 1] += envelope[n] * (low_right + treble * (right - low_right))
-    voice.shelf_left, voice.shelf_right = low_left, low_right
+    origin, goal, gliding = key.treble_from, key.treble, min(frames_left, count)
+    for n in range(2 * gliding):
+        treble = _on_the_way(origin, goal, frames_left - (n >> 1), pace)
+        bus[n] += treble * solo[n]
+        bass[n] += (f32(1) - treble) * solo[n]
+        solo[n] = 0
+    done = 8 * gliding
+    solo, bus, bass = (
+        floats(desk.solo + done, 0),
+        floats(buses[0] + done, 0),
+        floats(buses[1] + done, 0),
+    )
+    for n in range(2 * (count - gliding)):
+        sample, solo[n] = solo[n], 0
+        bus[n] = fused(goal, sample, bus[n])
+        bass[n] = fused(f32(1) - goal, sample, bass[n])

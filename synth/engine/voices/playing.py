@@ -4,7 +4,7 @@ from synth.engine.access import Record, chest_at, compiled, inlined, key_at, sli
 from synth.engine.constants import ONE_FRAME, TICK, WIND_TICK
 from synth.engine.intrinsics import floats
 from synth.engine.voices.envelopes import shape
-from synth.engine.voices.key_voicing import glide_gain, read_filtered
+from synth.engine.voices.key_voicing import glide_gain, part_solo
 from synth.engine.voices.loops import wrap
 from synth.engine.voices.pool import lead
 from synth.engine.voices.resampler import read_into
@@ -37,13 +37,18 @@ def position_at(engine: Record, voice: Record, frame: int) -> tuple[float, int]:
 
 
 @inlined
-def play(engine: Record, desk: Record, voice: Record, bus: int, first: int, end: int) -> None:
-    """Add the voice to `bus`, which holds the frames from `first` up to `end`.
+def play(
+    engine: Record, desk: Record, voice: Record, buses: tuple[int, int], first: int, end: int
+) -> None:
+    """Add the voice to its bus, which holds the frames from `first` up to `end`.
+
+    The second bus is for the bass, or 0 if its key has no brightness.
 
     A helper that was held up may be here long after the engine has moved on. So all that this
     calls writes only to the desk and to the voice's moving part, and trusts no value that changes.
     """
     chest = chest_at(engine.chests, slider_at(engine.sliders, voice.slider).chest)
+    bus, bass = buses
     frame = first if first >= voice.shaped_until else max(first, voice.start)
     while frame < min(end, voice.stop):
         until, step = _stretch(engine, chest, voice, frame, min(end, voice.stop))
@@ -56,7 +61,7 @@ def play(engine: Record, desk: Record, voice: Record, bus: int, first: int, end:
             if frame < voice.shaped_until < voice.shaped_from:
                 until = min(until, voice.shaped_until)
             key = key_at(engine.keys, voice.key)
-            filtered_until = key.filtered_until
+            filtered_until = key.filtered_until if bass else 0
             if frame < filtered_until:
                 until = min(until, filtered_until)
             gains = (voice.gain_left, voice.gain_right)
@@ -68,7 +73,9 @@ def play(engine: Record, desk: Record, voice: Record, bus: int, first: int, end:
             envelope = desk.envelope
         out, desk.frames_after = (bus + 8 * (frame - first), envelope, gains), end - until
         if frame < filtered_until:
-            read_filtered(engine, desk, voice, out, frame, until - frame, step)
+            read_into(engine, desk, voice, (desk.solo, envelope, gains), until - frame, step)
+            key = key_at(engine.keys, voice.key)
+            part_solo(engine, desk, key, (out[0], bass + 8 * (frame - first)), frame, until - frame)
         else:
             read_into(engine, desk, voice, out, until - frame, step)
         frame = until

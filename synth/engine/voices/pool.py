@@ -85,7 +85,7 @@ def start_voice(
     if pipe.twinned:  # So that they take their loops in the same order.
         voice.seed -= clip_at(engine.clips, clip).first_loop
     key = key_at(engine.keys, pipe.key)
-    voice.key, voice.key_gain, voice.shelf_left, voice.shelf_right = pipe.key, key.gain, 0, 0
+    voice.key, voice.key_gain = pipe.key, key.gain
     gain *= clip_at(engine.clips, clip).scale / (32768 * KERNEL_ONE) * key.gain
     voice.gain_left, voice.gain_right = gain * pipe.gain_left, gain * pipe.gain_right
     voice.level = 1

@@ -121,6 +121,8 @@ function loudspeakers(organ) {
   const bass = Object.entries(BASS).map(([name, limits]) =>
     slider(limits, placesOf("subwoofer").length ? (outputs[name] ?? limits.usual) : null, (to) => post(name, to)),
   );
+  const takesBass = checkbox("Take the bass from the other loudspeakers", Boolean(outputs.subwoofer_takes_bass), (on) =>
+    send("output", { name: "subwoofer_takes_bass", to: on || null }), { disabled: !placesOf("subwoofer").length });
   function stereo() {
     own.spread = [];
     return send("stereo");
@@ -132,7 +134,7 @@ function loudspeakers(organ) {
     warning && note(inPlayersWords(warning), { id: "folding" }),
     note("Open a part, and press a pair to move it there. Spread over several, its notes take turns."),
     h("div", { id: "output-parts" }, [...unnamed].map(([name, text]) => part(name, text))),
-    h("div", { id: "output-rest" }, part("room", "1+2"), part("subwoofer", "none", bass)),
+    h("div", { id: "output-rest" }, part("room", "1+2"), part("subwoofer", "none", bass, takesBass)),
     row(partMenu(organ)),
     row(onceButton("Back to stereo", stereo, undefined, { id: "stereo", disabled: !Object.keys(outputs).length })),
   ];
