@@ -98,5 +98,7 @@ def test_a_pipe_and_its_fingerprint_change_only_with_the_voicing(tmp_path):
     assert in_a_new_process() == before
     timbres = tmp_path / "synth/sets/builtin/timbres.py"
     timbres.write_bytes(timbres.read_bytes() + b"PRINCIPAL = replace(PRINCIPAL, speech_ms=9)\n")
+    source = timbres.with_name("source.py")
+    source.write_bytes(source.read_bytes() + b"VOICING_VERSION += 1\n")
     after = in_a_new_process()
     assert after[0] != before[0] and after[1] != before[1]
