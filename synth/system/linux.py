@@ -97,7 +97,9 @@ def _load_spare_alsa() -> None:
         try:
             ctypes.CDLL(spare.name)
         except OSError:
-            os.environ.setdefault("ALSA_CONFIG_DIR", str(Path(sys.prefix, "share/alsa")))
+            # ALSA would split the folder's own path at its spaces.
+            folder = os.open(Path(sys.prefix, "share/alsa"), os.O_RDONLY)
+            os.environ["ALSA_CONFIG_DIR"] = f"/proc/{os.getpid()}/fd/{folder}"
             ctypes.CDLL(str(spare))
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import threading
@@ -69,7 +70,7 @@ def test_it_plays_through_its_own_portaudio_and_alsa():
     def take():
         start = len(heard) // 8 * 8
         options = one_note(HOME, 3), *small_organ(HOME), "--block", 1024
-        assert '"default' in "".join(bare(FOLDER / "bin/windchest", "play", *options))
+        assert re.search("Playing .*ALSA", bare(FOLDER / "bin/windchest", "play", *options)[0])
         assert_note(np.frombuffer(heard[start : len(heard) // 8 * 8], np.float32).reshape(-1, 2), 3)
 
     threading.Thread(target=listen, daemon=True).start()
