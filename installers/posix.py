@@ -30,8 +30,9 @@ def _write_script(path: Path, text: str) -> None:
 
 
 def _add_command(folder: Path) -> None:
-    programs = folder / "python/bin"
-    remove(programs, {own.name for own in programs.iterdir()} - {f"python{PYTHON}"})
+    for program in (folder / "python/bin").iterdir():
+        if program.name != f"python{PYTHON}":
+            program.unlink()
     _write_script(folder / "bin/windchest", COMMAND)
 
 
