@@ -81,8 +81,6 @@ class System(ABC):
     busy_midi_advice = "Close other programs that use it."
     numbers_midi_ports = False
     """Whether RtMidi ends each name with the port's place in the list."""
-    has_talkative_drivers = True
-    """Whether its audio and MIDI libraries write to standard error."""
     switch_interval_s = 0.0002
     """How long MIDI may wait for a busy thread to give up the GIL. Python's own is a block."""
 

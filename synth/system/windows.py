@@ -13,7 +13,7 @@ from typing import Any
 
 from synth.system.interface import Clock, OpenFile, Semaphore, System, Urgency, address_of
 
-STANDARD_INPUT, STANDARD_OUTPUT = -10, -11
+STANDARD_INPUT, STANDARD_OUTPUT, STANDARD_ERROR = -10, -11, -12
 PROCESSED_OUTPUT, ESCAPE_CODES = 1, 4
 SET_AND_QUERY_THREAD = 0x60
 TIME_CRITICAL = 15
@@ -50,7 +50,6 @@ class Windows(System):
     locking_advice = "Close other programs, or load fewer stops with --load."
     busy_midi_advice = "Windows lets one program at a time use a MIDI port: close the other."
     numbers_midi_ports = True
-    has_talkative_drivers = False
     switch_interval_s = 0.001  # It waits in whole milliseconds: with none, threads would spin.
 
     def clock(self, words: int) -> Clock:
@@ -166,6 +165,9 @@ class Windows(System):
 
     def prepare_printing(self) -> None:
         """A pipe or a file would get the ANSI code page, which lacks most characters."""
+        if _console_mode(STANDARD_ERROR)[1] is not None:
+            # Descriptor 2 is led to NUL while drivers start, and a console's writer would raise.
+            sys.stderr = os.fdopen(os.dup(2), "w", buffering=1, encoding="utf-8")
         chosen = os.environ.get("PYTHONIOENCODING")
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):

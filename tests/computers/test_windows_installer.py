@@ -10,10 +10,12 @@ import re
 import select
 import shutil
 import subprocess
+import termios
 from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from synth import __version__
@@ -80,7 +82,12 @@ class Computer:
 
     def quit(self, address):
         ask(address, "quit")
-        eventually(lambda: "pythonw" not in self.output("tasklist"), 60, 0.5)
+        eventually(lambda: not any(map(self.is_organ, psutil.process_iter())), 60, 0.5)
+
+    def is_organ(self, process):
+        with suppress(psutil.Error):
+            is_ours = process.environ().get("WINEPREFIX") == self.environment["WINEPREFIX"]
+            return is_ours and process.name() == "pythonw.exe"
 
 
 @pytest.fixture(scope="module")
@@ -126,14 +133,21 @@ def test_every_library_loads(computer, tmp_path):
     assert "→" in computer.windchest("render", *options)
     computer.windchest("inspect", tmp_path / "organ/Flöte/069.wav", "--plot", tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
-    checks = json.JSONDecoder().raw_decode(computer.windchest("doctor", "--json"))[0]["checks"]
-    assert "failed" not in [check["verdict"] for check in checks], checks
+    assert json.loads(computer.windchest("devices", "--json"))["problems"] == {}
 
 
 def test_it_opens_on_a_console_while_it_draws_its_progress(computer, tmp_path):
     """Wine gives a program that is started on a terminal a real console."""
     keyboard, terminal = pty.openpty()
-    command = "wine", computer.program / "bin/windchest.exe", "open", "--no-browser"
+    termios.tcsetwinsize(terminal, (30, 200))
+    command = (
+        "setsid",
+        "-wc",
+        "wine",
+        computer.program / "bin/windchest.exe",
+        "open",
+        "--no-browser",
+    )
     environment = computer.environment | {"WINDCHEST_HOME": f"Z:{tmp_path}"}
     streams, shown = dict.fromkeys(("stdin", "stdout", "stderr"), terminal), bytearray()
 
@@ -145,14 +159,15 @@ def test_it_opens_on_a_console_while_it_draws_its_progress(computer, tmp_path):
 
     organ = subprocess.Popen(command, env=environment, **streams)
     try:
-        eventually(lambda: shows(b"Playing"), PATIENCE_S)
+        eventually(lambda: shows(b"underruns"), PATIENCE_S)
         os.write(keyboard, b"quit\r")
         with suppress(AssertionError):
             eventually(lambda: shows(b"its end"), 60)
         assert organ.wait(5) == 0
     finally:
         organ.kill()
-    assert b"Traceback" not in shown
+    assert b"Playing" in shown
+    assert not re.search(b"fault|Traceback|WinMM", shown), shown
 
 
 def test_the_start_menu_opens_it_and_an_upgrade_keeps_what_the_player_left(computer, sink):
