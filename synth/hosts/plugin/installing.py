@@ -77,7 +77,9 @@ def _binary(tell: Notify) -> bytes:
 
 
 def _bundle_in(folder: Path | None) -> Path:
-    bundle = Path(os.path.expanduser(folder or usual_folder())).absolute() / BUNDLE  # noqa: PTH111
+    """`folder` may also be the bundle itself, which is the path that `install` shows."""
+    given = Path(os.path.expanduser(folder or usual_folder())).absolute()  # noqa: PTH111
+    bundle = given if given.name.casefold() == BUNDLE.casefold() else given / BUNDLE
     is_ours = any((bundle / own).exists() for own in (COMMAND, TABLE))
     if bundle.exists() and not is_ours and (bundle.is_file() or any(bundle.iterdir())):
         raise WindchestError(f"{bundle} was not made by Windchest, so it is left alone.")

@@ -38,6 +38,14 @@ def test_a_ready_made_binary_needs_no_compiler_and_can_be_replaced_and_removed(
         plugin("remove", "--to", bundle.parent)
 
 
+def test_the_bundles_own_path_does_for_its_folder(tmp_path):
+    bundle = tmp_path / "Windchest.vst3"
+    plugin("install", "--to", bundle)
+    assert installing.binary_in(bundle).is_file()
+    plugin("remove", "--to", bundle)
+    assert not bundle.exists()
+
+
 def test_with_no_binary_and_no_compiler_it_says_what_to_install(tmp_path, ready_made):
     ready_made.unlink()
     with pytest.raises(WindchestError, match="pip install ziglang"):
