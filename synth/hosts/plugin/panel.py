@@ -82,6 +82,9 @@ class Panel:
             titles[number] = f"Piston {name}"
         return list(map(_one_line, titles))
 
+    def unused_knobs(self) -> range:
+        return p.KNOBS[len(self.slots["knobs"]) :]
+
     def steps(self, settings: Preset) -> dict[int, int]:
         """Give the step of each parameter that has a state on this organ."""
         return self.console_steps() | self.setting_steps(settings)

@@ -70,6 +70,10 @@ class Performer:
             stream = session.stream = HostStream(link, instrument)
             self._resting = Resting()
             self._take_keys(0)
+        for number in self.panel.unused_knobs():  # The last organ may have left it on.
+            if self.steps[number]:
+                self.steps[number] = 0
+                link.tell(number, 0, False)
         self.tell(by_hand=False)
         return stream
 

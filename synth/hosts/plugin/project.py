@@ -184,8 +184,8 @@ class Project(Devices):
             return f"{self._fault or 'No organ can be opened.'} Its state is kept."
         name, path = self._state.organ.name, self._state.organ.path
         return (
-            f"{name} cannot be opened, so this instance is silent. Its state is kept. "
-            f"Add it to the list of organs, or open another. It was at {path}"
+            f"{name} cannot be opened. Add it at the console, or open another. "
+            f"Its state is kept. It was at {path}"
         )
 
     def _status(self) -> str:

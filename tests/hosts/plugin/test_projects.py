@@ -81,6 +81,7 @@ def test_an_organ_is_chosen_at_the_console_kept_in_the_project_and_found_again(
         do(page, "open_organ", name="Chapel")
         until(lambda: host.text(p.STATUS) == "Chapel")
         assert [host.title(FIRST), host.title(SECOND)] == ["Great: Flöte", "Great: Oboe"]
+        assert not any(host.value(n) for n in p.KNOBS if host.title(n).startswith("("))
 
         # Each follows the other. The player's pistons came along, but not the transposer.
         do(page, "only", names=["Flöte"])
