@@ -45,14 +45,20 @@ class Host:
         self.reported: list[tuple[int, int, float]] = []
         """The changes that came out of its blocks."""
         self._timers: list[Theirs] = []
-        edit = lambda *change: self.recorded.append(change), c_int32, c_double
-        nothing = lambda _: None, c_int32
-        self._handler = Ours(nothing, edit, nothing, nothing)
+        touched: set[int] = set()  # As in a DAW, only an edit within a gesture is recorded.
+
+        def edit(number: int, value: float) -> None:
+            if number in touched:
+                self.recorded.append((number, value))
+
+        begin, end = (touched.add, c_int32), (touched.discard, c_int32)
+        self._handler = Ours(begin, (edit, c_int32, c_double), end, (lambda _: None, c_int32))
         start = lambda timer, _: self._timers.append(Theirs(timer)), c_void_p, c_uint64
         loop = Ours(None, None, start, (lambda _: self._timers.clear(), c_void_p))
         self._context = Ours(others={_RUN_LOOP: loop})
         self._component.call(3, self._context)
         self._controller.call(16, self._handler)
+        self.idle()
 
         self._notes: list[tuple[int, int, int, int]] = []
         self._points: list[tuple[int, int, float]] = []

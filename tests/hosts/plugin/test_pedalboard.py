@@ -74,6 +74,16 @@ def test_all_that_a_composer_does(bundle):
     until(lambda: len(organs() - others - {first}) == 2)
     heard = play(plugin, 5512)[512:]
     assert_same(heard, from_synth(5000, [(0, on())], stops=stops))
+
+    # On a reset, pedalboard makes a new instance, and puts the values that it knows over the state.
+    plugin.cancel = True
+    play(plugin, 2000)
+    assert plugin.parameters["great_trumpet_8"].raw_value == 0
+    plugin.great_octave_4 = True  # As it was before Cancel, so it is sent only if that was heard.
+    play(plugin, 2000)
+    plugin([], 0.01, RATE, reset=True)
+    wanted = from_synth(5000, [(10, on())], stops=["Octave 4'"])
+    assert_same(play_afresh(plugin, 5000, [(10, on())]), wanted)
     del plugin, second, instance
     gc.collect()
     assert organs() == others

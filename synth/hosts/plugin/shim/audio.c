@@ -103,4 +103,5 @@ void play_block(Instance *instance, const Block *block) {
         smooth(instance, block, at, count, is_whole);
     }
     report_changes(instance, block);
+    if (block->mode == OFFLINE) tell_host_with_no_loop(instance, true);
 }

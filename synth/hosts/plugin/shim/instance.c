@@ -13,7 +13,8 @@ Instance *make_instance(void) {
     instance->references = 1;
     instance->setup = (Setup){.block = 1024, .rate = 48000};
     instance->has_bus[0] = true;
-    instance->timer = (Timer){.tick = tell_host, .argument = instance};
+    instance->timer = (Timer){.tick = on_tick, .argument = instance};
+    instance->main_thread = this_thread();
     if (read_bundle(instance) && (instance->link = make_link(&instance->link_handle))) {
         if (make_bells(&instance->bell, &instance->organs_bell)) {
             for (int n = 0; n < instance->count; n++)

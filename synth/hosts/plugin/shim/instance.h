@@ -61,6 +61,9 @@ typedef struct {
     int64_t state_seen, status_seen;
     int32_t untold;  // What the host must be told has changed.
 
+    uintptr_t main_thread;
+    _Atomic bool has_ticked;
+
     // For the main thread.
     Handler *handler;
     Timer timer;
@@ -125,4 +128,6 @@ void begin_playback(Instance *);
 void play_block(Instance *, const Block *);
 
 // telling.c
-void tell_host(void *instance);
+void tell_host(Instance *);
+void on_tick(void *instance);
+void tell_host_with_no_loop(Instance *, bool is_after_block);  // Does nothing on another thread.

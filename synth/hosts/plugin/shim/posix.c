@@ -148,6 +148,8 @@ static void *run_thread(void *thread) {
     return NULL;
 }
 
+uintptr_t this_thread(void) { return (uintptr_t)pthread_self(); }
+
 bool start_thread(Thread *thread) {
     pthread_t started;
     if (pthread_create(&started, NULL, run_thread, thread)) return false;

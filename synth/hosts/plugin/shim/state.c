@@ -143,6 +143,7 @@ Result save_state(Instance *instance, Stream *stream) {
     int64_t asked = ++COUNTER(SAVES_ASKED), deadline_us = now_us() + PATIENCE_US;
     while (COUNTER(READY) && COUNTER(SAVES_DONE) < asked && now_us() < deadline_us) sleep_ms(1);
     read_mail(instance);
+    tell_host_with_no_loop(instance, false);
     size_t size, written = 0;
     begin_reading(instance);
     char *state = compose(instance, &size);

@@ -37,6 +37,7 @@ Link *join_host(const char *host, const char *link, const char *bell, Bell *);
 bool host_is_gone(Bell);
 
 typedef struct { void (*run)(void *); void *argument; intptr_t handle; } Thread;
+uintptr_t this_thread(void);
 bool start_thread(Thread *);
 void join_thread(Thread *);
 

@@ -9,8 +9,13 @@ static void mark_project_changed(Handler *handler) {
     (*second)->unknown.release(second);
 }
 
-void tell_host(void *argument) {
-    Instance *instance = argument;
+static void send_step(Instance *instance, uint32_t id) {
+    int32_t step = instance->link->steps[id];
+    instance->echoes[id] = id == CONSOLE ? 0 : step + 1;
+    (*instance->handler)->edit(instance->handler, id, value_at(&instance->parameters[id], step));
+}
+
+void tell_host(Instance *instance) {
     Link *link = instance->link;
     Handler *handler = instance->handler;
     if (!handler) return;
@@ -21,10 +26,8 @@ void tell_host(void *argument) {
     for (uint32_t id = 0; id < (uint32_t)instance->count; id++) {
         if (!(link->news[id] & ~FOR_AUDIO)) continue;
         if (atomic_fetch_and(&link->news[id], FOR_AUDIO) & FOR_AUTOMATION) {
-            int32_t step = link->steps[id];
-            instance->echoes[id] = id == CONSOLE ? 0 : step + 1;
             (*handler)->begin_edit(handler, id);
-            (*handler)->edit(handler, id, value_at(&instance->parameters[id], step));
+            send_step(instance, id);
             (*handler)->end_edit(handler, id);
         } else {
             changed |= VALUES_CHANGED;
@@ -34,5 +37,25 @@ void tell_host(void *argument) {
     if (instance->edits_told != COUNTER(EDITS)) {
         instance->edits_told = COUNTER(EDITS);
         mark_project_changed(handler);
+    }
+}
+
+void on_tick(void *argument) {
+    Instance *instance = argument;
+    instance->has_ticked = true;
+    tell_host(instance);
+}
+
+// A host that is run by a script has no loop, so it never asks for new values, and would put its
+// old ones back over the state. These edits have no gesture, as they are not to be recorded.
+void tell_host_with_no_loop(Instance *instance, bool is_after_block) {
+    if (instance->has_ticked || this_thread() != instance->main_thread) return;
+    _Atomic uint8_t *news = instance->link->news;
+    for (uint32_t id = 0; id < (uint32_t)instance->count && instance->handler; id++) {
+        // An echo comes in the next block, or never.
+        if (is_after_block && instance->echoes[id]) instance->echoes[id] = 0;
+        if (!(news[id] & ~FOR_AUDIO)) continue;
+        news[id] &= FOR_AUDIO;
+        send_step(instance, id);
     }
 }

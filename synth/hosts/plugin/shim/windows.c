@@ -107,6 +107,8 @@ static DWORD WINAPI run_thread(void *thread) {
     return 0;
 }
 
+uintptr_t this_thread(void) { return (uintptr_t)GetCurrentThreadId(); }
+
 bool start_thread(Thread *thread) {
     return (thread->handle = (intptr_t)CreateThread(NULL, 0, run_thread, thread, 0, NULL)) != 0;
 }
