@@ -18,6 +18,7 @@ from tests.hosts.plugin.hosting import (
     off,
     on,
     organs,
+    state_of,
     until,
 )
 
@@ -102,7 +103,8 @@ def test_each_division_has_an_output_and_none_is_lost_if_the_host_leaves_it_out(
 
 
 def test_keys_come_up_when_the_host_stops_or_more_events_come_than_fit(host):
-    host.set_value(*move("Room", 1))
+    quiet = {"reverb": "off", "perspectives": {"Blower noise": "off"}}
+    host.state = state_of({"memory": {"settings": quiet}})
     host.activate(RATE, 512)
     loud = np.abs(bounce(host, 6000, [(0, on())])).max()
     host.set_processing(False)
