@@ -163,6 +163,13 @@ class Presets:
         names = self._session.preset.stops if stops is None else stops
         return self._console.registration.known_of([*(names or ()), *named.get("couplers", ())])
 
+    def _own_noises(self) -> Choice:
+        """The switches such as a blower's that the player has moved, and the preset has not."""
+        moved, stoplist = self._console.registration.standing(), self._console.stoplist
+        hidden = {index for index, knob in enumerate(stoplist.knobs) if knob.hidden}
+        named = self._stops_in(self.named, {"stops"}) or {}
+        return {knob: on for knob, on in moved.items() if knob in hidden and knob not in named}
+
     def _change_to(
         self,
         path: Path | None,
@@ -184,9 +191,9 @@ class Presets:
             if stops is not None:
                 if self.covered_stops is None or not settings.has_presets_stops:
                     self.covered_stops = session.own_stops()
-                session.draw_own(stops)
+                session.draw_own({**self._own_noises(), **stops})
             elif returning is not None:
-                session.draw_own(registration.known_of(returning))
+                session.draw_own({**self._own_noises(), **registration.known_of(returning)})
             if stops is None and not is_edit:
                 self.covered_stops = None
             if stops is not None or GAIN in fields:
