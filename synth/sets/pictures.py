@@ -25,6 +25,8 @@ MAX_PICTURES = 20_000
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "ICO")
 _SERVED_AS_IT_IS = {"PNG": "image/png", "JPEG": "image/jpeg"}
 _HEAD_BYTES = 1 << 14
+_CHECKED_BYTES = 1 << 17
+_PNG_AND_JPEG_ENDS = b"IEND\xaeB`\x82", b"\xff\xd9"
 
 # A picture that is odd or too large gets a warning of ours, which names its file.
 warnings.filterwarnings("ignore", module=r"PIL\.")
@@ -90,6 +92,12 @@ def _opened(name: str, data: bytes) -> Iterator["Image"]:
 
 
 def _size_of(file: PictureFile) -> tuple[int, int]:
+    """A small file is checked to its end, as a knob that is cut short would show as nothing."""
+    if file.size() <= _CHECKED_BYTES:
+        with _opened(file.name, data := _content(file)) as image:
+            if image.format not in _SERVED_AS_IT_IS or not data.endswith(_PNG_AND_JPEG_ENDS):
+                image.load()
+            return image.size
     head = _content(file, _HEAD_BYTES)
     with suppress(WindchestError), _opened(file.name, head) as image:
         if image.format != "ICO":  # Its larger sizes may lie further on.

@@ -66,3 +66,14 @@ def test_limits_on_pixels_and_bytes(found, tmp_path, monkeypatch):
     write_picture(tmp_path / "set/heavy.bmp", (700, 700))
     monkeypatch.setattr(pictures, "MAX_BYTES", 1 << 20)
     assert "1 MiB at most" in found("heavy.bmp")
+
+
+@pytest.mark.parametrize("format", ["PNG", "JPEG", "BMP", "GIF"])
+def test_a_picture_that_is_cut_short_is_named_and_one_with_a_tail_is_shown(found, tmp_path, format):
+    (tmp_path / "set").mkdir()
+    Image.linear_gradient("L").rotate(30).save(content := io.BytesIO(), format)
+    data = content.getvalue()
+    (tmp_path / "set/cut.png").write_bytes(data[: len(data) // 2])
+    (tmp_path / "set/long.png").write_bytes(data + bytes(9))
+    assert "cut.png: it is damaged" in found("cut.png")
+    assert found("long.png").width == 256
