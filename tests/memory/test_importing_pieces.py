@@ -138,3 +138,13 @@ def test_the_playing_organ_takes_a_file_at_once_and_can_undo_it(organ):
         do(session, "undo", number=change.number)
     assert session.preset.temperament == "original" and not session.console.registration.stored
     assert not session.memory.services and session.combinations.service is None
+
+
+def test_a_step_that_lists_a_stop_without_its_switch_is_named(organ, tmp_path):
+    text = PIECE + "  011: {name: Echo, manuals: {002: {stops: {002: Flöte}}}}\n  012: {}\n"
+    assert "list no switch: Echo. " in run(organ, tmp_path, Air=text.encode())
+
+
+def test_a_long_name_is_cut_cleanly(organ, tmp_path):
+    run(organ, tmp_path, **{"Air " * 20: PIECE.encode()})
+    assert list(lists_of(organ)) == [" ".join(["Air"] * 18)]

@@ -21,7 +21,9 @@ class Report:
             "Left out": self.left,
         }
         return "\n\n".join(
-            "\n  ".join([f"{title}:", *lines]) for title, lines in parts.items() if lines
+            "\n  ".join([f"{title}:", *dict.fromkeys(lines)])
+            for title, lines in parts.items()
+            if lines
         )
 
 

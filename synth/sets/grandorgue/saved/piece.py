@@ -61,6 +61,11 @@ def read_piece(data: bytes, name: str, organ: Organ) -> Piece:
             f"{title} has names that this organ lacks, so these went by their numbers: "
             f"{', '.join(renamed[:12])}. Try its steps."
         )
+    if silent := reader.silent:
+        piece.doubts.append(
+            f"These steps of {title} draw nothing, as this organ's stops follow its switches "
+            f"and the steps list no switch: {', '.join(silent[:12])}. Draw and store them again."
+        )
     return piece
 
 
@@ -71,7 +76,7 @@ def _mapping(node: Any) -> dict[str, Any]:
 
 def _plain(node: Any, most: int) -> str:
     text = node[: 4 * most] if isinstance(node, str) else ""
-    return " ".join(_NOT_TEXT.sub(" ", text).split())[:most]
+    return " ".join(_NOT_TEXT.sub(" ", text).split())[:most].rstrip()
 
 
 def _check_fit(info: dict[str, Any], name: str, organ: Organ) -> None:
@@ -97,6 +102,8 @@ class _Reader:
             if part.control is not None and (listed := _LISTED.fullmatch(key)):
                 self._names[listed[1]][int(listed[2])] = fold(organ.controls[part.control].name)
         self.renamed: dict[str, None] = {}
+        self.silent: list[str] = []
+        """The labels of steps that list only what cannot be drawn directly."""
 
     def steps(self, entries: Any, *, in_order: bool) -> Iterator[tuple[str, Combination]]:
         """The sequencer goes by its numbers, and other generals as the file has them."""
@@ -108,7 +115,11 @@ class _Reader:
             is_general = not step.keys().isdisjoint({"manuals", "tremulants", "switches"})
             if is_general or (in_order and isinstance(node, dict)):
                 label = _plain(step.get("name"), MAX_LABEL) or _plain(key, MAX_LABEL)
-                yield label, self._combination(step)
+                combination = self._combination(step)
+                is_idle = not (any(combination.sets.values()) or combination.couplers)
+                if is_idle and not combination.strays and any(self._entries(step)):
+                    self.silent.append(label)
+                yield label, combination
 
     def _number(self, key: str, what: str) -> int:
         if number := _NUMBER.fullmatch(key):

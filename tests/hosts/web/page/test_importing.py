@@ -14,6 +14,7 @@ def test_files_are_imported_from_the_page_and_that_can_be_undone(console, audit)
         [{"name": name, "mimeType": "text/yaml", "buffer": data} for name, data in files.items()]
     )
     expect(page.locator("#import-reports p")).to_contain_text(['"<b>Air": 1 step', 'organ "Lund"'])
+    expect(page.locator("#import-reports p").last).to_be_in_viewport()
     expect(page.locator("#services option")).to_have_text(["No list", "<b>Air"])
     assert audit(page) == []
     button(page, "Undo: Imported “<b>Air.yaml”").click()

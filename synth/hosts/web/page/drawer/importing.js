@@ -21,6 +21,7 @@ async function importFiles({ target }) {
       if (answer) tell(`${file.name}\n${answer.report}`);
     }
   }
+  requestAnimationFrame(() => byId("importing").scrollIntoView());
 }
 
 export function buildImporting() {
