@@ -185,7 +185,7 @@ class LiveOrgan:
         """Remember the organ that has opened, or say and raise why it has not."""
         name = next((own.name for own in self.memory.organs if own.path == path), path)
         if failure and tell and not self.stopping.is_set():
-            self.notify(f"{name} cannot be opened. {failure}")
+            self.notify(f"{name} cannot be opened. {failure}".replace(f". {name}: ", ": ", 1))
         for warning in self.session.instrument.warnings if self.session and tell else ():
             if isinstance(warning, Alert) and not failure:  # A page has them in its banner.
                 self._tell(f"Warning: {warning}")

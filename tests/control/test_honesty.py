@@ -166,3 +166,10 @@ print(abs(organ.process(9600)).max() > 0.001)
 def test_an_organ_in_memory_plays_on_when_its_banks_file_is_cut_short(organs):
     command = [sys.executable, "-c", CUT_SHORT, organs[0], bank_path(str(organs[0].resolve()))]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "True\n"
+
+
+def test_an_organ_that_cannot_be_opened_is_named_once(player, organs):
+    for sample in organs[1].parent.rglob("*.wav"):
+        sample.unlink()
+    player.do("open_organ", name="Minster")
+    assert "Minster cannot be opened: none of its samples" in player.said
