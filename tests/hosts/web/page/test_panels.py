@@ -239,3 +239,15 @@ def test_a_real_set_is_played_through_its_panels(serve, visit, tmp_path, find):
         moved |= play_through(web, painted(web, visit, panel["name"]))
     organ = web.http.get("/api/organ").json()
     assert moved >= {stop["name"] for stop in organ["stops"] if not stop["hidden"]}
+
+
+def test_the_demos_namesakes_are_told_apart_and_a_jamb_stays_bare(serve, visit):
+    page = painted(serve(live=open_live(demo_package(), stops="")), visit, "GrandOrgue demo V1")
+    expect(page.locator("#panel-menu option:checked")).to_have_text("Main panel")
+    expect(button(page, "Pedal:Bourdon 8'")).to_be_visible()
+    expect(button(page, "1")).to_have_count(2)  # General 1, in each of its two rows.
+    button(page, "Full screen").click(), page.reload()
+    expect(page.locator("#board")).to_be_visible()
+    expect(page.locator("header")).to_be_hidden()
+    page.locator("#leave-full-screen").click()
+    expect(page.locator("header")).to_be_visible()

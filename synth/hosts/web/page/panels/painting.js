@@ -116,6 +116,17 @@ function partOf(part, height, organ, lamps) {
 }
 
 /**
+ * Sets often give several stops or pistons one name. A screen reader then gets Windchest's for each.
+ * @param {Part[]} parts
+ */
+function namedApart(parts) {
+  const counts = new Map();
+  for (const { name } of parts) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const isTwin = ({ name, action }) => counts.get(name) > 1 && ["stop", "piston"].includes(action?.verb);
+  return parts.map((part) => (isTwin(part) ? { ...part, name: String(part.action.target) } : part));
+}
+
+/**
  * Gives the panel's board, at the set's own size, and a function that brings it up to date.
  * @param {import("../types.js").Panel} panel
  * @param {import("../types.js").Organ} organ
@@ -124,7 +135,7 @@ export function paint({ width, height, elements, pictures, lowest_answers: lowes
   inline = pictures;
   const board = placed(element("div", { id: "board" }), [0, 0, width, height]);
   const lamps = [];
-  elements.forEach((part, index) => {
+  namedApart(elements).forEach((part, index) => {
     const base = HEIGHTS * (lowestAnswers ? elements.length - index : index + 1);
     const rank = ({ name }, n) => base + (name === "sharp" ? HEIGHTS : HEIGHTS / 2) - 1 - n;
     if (part.kind !== "keyboard") board.append(partOf(part, base, organ, lamps));

@@ -20,7 +20,8 @@ const view = observed({
   /** @type {import("../types.js").PanelSummary[] | null} */ panels: null,
   /** @type {string[]} */ warnings: [],
   /** @type {ReturnType<typeof paint> | null} */ painted: null,
-  isBare: false,
+  // It outlasts the reload that another organ brings, though the browser's own full screen does not.
+  isBare: remembered("bare", undefined, "sessionStorage") === "true",
 });
 let wanted = null;
 
@@ -72,7 +73,13 @@ async function show(organ) {
   fit();
 }
 
+function setBare(isBare) {
+  view.isBare = isBare;
+  remembered("bare", String(isBare), "sessionStorage");
+}
+
 async function choose(organ, name) {
+  setBare(false);
   view.chosen = name;
   await show(organ);
   chosenHere(organ, view.chosen);
@@ -81,7 +88,7 @@ async function choose(organ, name) {
 
 // Where a browser has no full screen, as on an iPhone, the page's own rail still goes.
 function goBare(isBare) {
-  view.isBare = isBare;
+  setBare(isBare);
   if (isBare) document.documentElement.requestFullscreen?.().catch(() => {});
   else if (document.fullscreenElement) document.exitFullscreen();
   setTimeout(() => byId(isBare ? "leave-full-screen" : "full-screen")?.focus());
@@ -89,7 +96,9 @@ function goBare(isBare) {
 
 function tools(organ) {
   const panels = view.panels?.filter((own) => !own.layout_of);
-  const inGroup = (name) => (panels ?? []).filter(({ group }) => group === name).map((own) => option(own.name));
+  // A main panel often bears the organ's name, which stands beside the menu already.
+  const entry = ({ name }) => option(name, name === organ.name ? "Main panel" : name);
+  const inGroup = (name) => (panels ?? []).filter(({ group }) => group === name).map(entry);
   const groups = [...new Set(panels?.map(({ group }) => group))].filter(Boolean);
   const options = [
     option(OURS, "Windchest’s console"),
