@@ -40,7 +40,7 @@ def add_engines(system: System, site: Path) -> None:
     (folder := _place_in(site, machine_code.READY_MADE)).mkdir()
     with ThreadPoolExecutor() as pool:
         for library in pool.map(lambda own: _engine_library(system, own), LEVELS[system.machine]):
-            shutil.copy(library, folder)
+            machine_code.seal(Path(shutil.copy(library, folder)))
 
 
 def add_built_in_organ(site: Path) -> None:

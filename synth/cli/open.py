@@ -123,6 +123,8 @@ def _play(
             _show(listener.local_url, screen.tell)
         hardware.listen(())
         wait_for_organ(live, opened)
+        if opened.done() and not (live.session or live.loading or live.stopping.is_set()):
+            opened.result()  # Not even the built-in organ opens, so there is no console to say why.
         if device:
             live.post(hardware.remember_device)
         screen.tell(_addresses(listener.url, network.tablet_urls()))

@@ -26,12 +26,11 @@ def _open_log(path: Path) -> int:
 def _reason(end: BaseException) -> str:
     """An exit is for the error that was being handled."""
     error = end.__context__ if isinstance(end, SystemExit) else end
-    text = (
-        str(error or "")
-        if isinstance(error, WindchestError | None)
-        else f"{type(error).__name__}: {error}"
-    )
-    return text[:MAX_REASON_CHARACTERS]
+    if isinstance(error, ImportError):
+        return "A part of it is missing or damaged. Install it again."
+    if isinstance(error, WindchestError | None):
+        return str(error or "")[:MAX_REASON_CHARACTERS]
+    return f"{type(error).__name__}: {error}"[:MAX_REASON_CHARACTERS]
 
 
 @contextmanager
@@ -57,6 +56,7 @@ def with_streams() -> Iterator[None]:
 
         if not isinstance(end, SystemExit):
             traceback.print_exc()
-        if not system.show_alert(f"Windchest had to stop. {_reason(end)}\n\nMore is in {log}"):
+        print(words := f"Windchest had to stop. {_reason(end)}", file=sys.stderr)
+        if not system.show_alert(f"{words}\n\nMore is in {log}"):
             webbrowser.open(log.as_uri())
         sys.exit(1)

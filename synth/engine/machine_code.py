@@ -8,6 +8,7 @@ import ctypes
 import functools
 import threading
 from collections.abc import Callable
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,8 +62,21 @@ def processor_name() -> str:
     return f"ready-made for {library.stem}" if library else this_processor().processor
 
 
+def _checksum(library: Path) -> tuple[Path, str]:
+    """Give where it is kept, and what it is now."""
+    return library.with_name(f"sha256-of-{library.stem}"), sha256(library.read_bytes()).hexdigest()
+
+
+def seal(library: Path) -> None:
+    """Note a library's checksum beside it. Damaged machine code would crash the process."""
+    Path.write_text(*_checksum(library))
+
+
 def _load_library(path: Path) -> Callable[[str], int]:
     try:
+        kept, checksum = _checksum(path)
+        if kept.read_bytes() != checksum.encode():
+            raise OSError("it is damaged")
         library = ctypes.CDLL(str(path))
     except OSError as error:
         raise WindchestError(

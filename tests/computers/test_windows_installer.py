@@ -133,7 +133,8 @@ def test_every_library_loads(computer, tmp_path):
     assert "→" in computer.windchest("render", *options)
     computer.windchest("inspect", tmp_path / "organ/Flöte/069.wav", "--plot", tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
-    assert json.loads(computer.windchest("devices", "--json"))["problems"] == {}
+    listed = json.JSONDecoder().raw_decode(computer.windchest("devices", "--json"))[0]
+    assert listed["problems"] == {}
 
 
 def test_it_opens_on_a_console_while_it_draws_its_progress(computer, tmp_path):

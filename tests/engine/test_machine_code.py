@@ -3,8 +3,10 @@ import platform
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from synth.engine import machine_code, object_file, processors
@@ -94,6 +96,18 @@ def test_an_installed_copy_takes_the_fastest_engine_that_runs(found, level, tmp_
         (tmp_path / f"{name}.dll").touch()
     assert machine_code.ready_made_library().stem == level
     assert not machine_code.needs_compiling()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="takes a library of Linux's for the engine")
+def test_a_damaged_ready_made_engine_is_refused_in_words(tmp_path):
+    library = Path(shutil.copy(psutil._psutil_linux.__file__, tmp_path / "avx2.so"))
+    machine_code.seal(library)
+    whole = library.read_bytes()
+    library.write_bytes(whole[:20_000])
+    with pytest.raises(WindchestError, match=r"damaged.*Install Windchest again"):
+        machine_code._load_library(library)
+    library.write_bytes(whole)
+    assert machine_code._load_library(library)("PyInit__psutil_linux")
 
 
 @pytest.fixture

@@ -108,6 +108,7 @@ def test_with_no_streams_it_keeps_a_log_and_shows_a_failure(words, fails, tmp_pa
     [
         ("WindchestError('The disk is full.')", "stop. The disk is full."),
         ("KeyError(7)", "stop. KeyError: 7"),
+        ("ImportError('libblas')", "stop. A part of it is missing or damaged. Install it again."),
     ],
 )
 @posix
@@ -125,3 +126,15 @@ synth.cli.main()"""
     assert (
         own_home / "alert"
     ).read_text() == f"Windchest had to {words}\n\nMore is in {own_home}/log.txt"
+
+
+@pytest.mark.slow
+def test_open_ends_and_says_why_if_no_organ_at_all_will_open():
+    script = """
+import synth.cli, synth.instrument.instrument as instrument
+def full(*arguments, **options): raise synth.WindchestError("The disk is full.")
+instrument.load_bank = full
+synth.cli.main()"""
+    command = [sys.executable, "-c", script, "open", "--no-browser", "--web", "0"]
+    done = subprocess.run(command, capture_output=True, text=True, input="", timeout=120)
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "windchest: The disk is full.")
