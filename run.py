@@ -37,10 +37,8 @@ def python_with_wheels() -> str | None:
     """Give the nearest Python for which every library is ready on this computer."""
     import tomllib
 
-    libraries = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"][
-        "dependencies"
-    ]
-    this = sys.version_info[1]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    libraries, this = project["dependencies"], sys.version_info[1]
     for minor in (*range(this, OLDEST_PYTHON[1] - 1, -1), *range(this + 1, this + 4)):
         trial = ["--dry-run", "--target", str(ENVIRONMENT / "trial"), f"--python-version=3.{minor}"]
         if _pip(*trial, *libraries, stderr=subprocess.DEVNULL):

@@ -62,10 +62,8 @@ def _export(module: Any, function: Any, kind: Any) -> Any:
     gives = ir.VoidType() if is_void else context.get_value_type(kind.return_type)
     takes = [context.get_value_type(argument) for argument in kind.args]
     entry = ir.Function(module, ir.FunctionType(gives, takes), PREFIX + function.__name__)
-    b, callee = (
-        ir.IRBuilder(entry.append_basic_block()),
-        context.declare_function(module, result.fndesc),
-    )
+    b = ir.IRBuilder(entry.append_basic_block())
+    callee = context.declare_function(module, result.fndesc)
     _, value = context.call_conv.call_function(b, callee, kind.return_type, kind.args, entry.args)
     b.ret_void() if is_void else b.ret(value)
     return result.library

@@ -93,10 +93,11 @@ def stored_object() -> bytes | None:
 
 
 def _compiled_here() -> bytes:
-    try:
-        return compile_object(this_processor(), "jit")
-    except OSError:  # A Python that is embedded or emulated may be unable to start another.
-        return bytes(import_module(COMPILER).compile_engine(this_processor(), "jit"))
+    """A Python that is embedded in another program, or emulated, cannot start a second one."""
+    if Path(sys.executable or "").name.lower().startswith("python"):
+        with contextlib.suppress(OSError):
+            return compile_object(this_processor(), "jit")
+    return bytes(import_module(COMPILER).compile_engine(this_processor(), "jit"))
 
 
 def _compiled_and_stored() -> bytes:

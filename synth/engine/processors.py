@@ -39,13 +39,15 @@ LEVELS = {
 
 
 def usable_levels() -> list[Level]:
-    """NumPy has already asked the processor, and whether the system keeps its registers."""
-    import numpy as np
+    """NumPy has already asked the processor, and whether the system keeps its registers.
 
-    found = np.show_config(mode="dicts")["SIMD Extensions"]
-    instructions = {*found.get("baseline", ()), *found.get("found", ())}
+    Its public list has only what it uses itself, which on Windows is never AVX-512. An installer
+    pins its version, and nothing else calls this.
+    """
+    from numpy._core._multiarray_umath import __cpu_features__ as has
+
     levels = LEVELS["arm64" if platform.machine().lower() in ("arm64", "aarch64") else "x86_64"]
-    return [level for level in levels if level.needs in instructions]
+    return [level for level in levels if has.get(level.needs)]
 
 
 def this_processor() -> Target:

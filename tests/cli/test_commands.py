@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from hashlib import sha256
 
 import numpy as np
 import pytest
@@ -89,7 +90,7 @@ def test_the_same_seed_gives_the_same_bytes_at_any_block_size(piece, tmp_path, o
     out, takes = tmp_path / options[0], []
     for more in (["--seed", 1], ["--seed", 1, "--block", 100], ["--seed", 2]):
         run("render", piece, "-o", out, *options[1:], *more)
-        takes.append(out.read_bytes())
+        takes.append(sha256(out.read_bytes()).digest())  # Pytest takes an hour to show a diff.
     assert takes[0] == takes[1]
     assert (takes[0] == takes[2]) == ("--raw" in options)
 

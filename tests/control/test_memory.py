@@ -84,7 +84,9 @@ def test_saving_writes_the_registration_and_what_the_preset_names_and_more_only_
     assert (read_named(path)["pitch"], len(read_named(path)["stops"])) == (466, 2)
 
 
-def test_presets_show_where_they_fit_sort_naturally_and_can_be_renamed_and_deleted(tmp_path):
+def test_presets_show_where_they_fit_sort_naturally_and_can_be_renamed_and_deleted(
+    tmp_path, monkeypatch
+):
     session, type_ = start()
     type_("only Oboe", "save Hymn 10", "save Hymn 9", "save CON", "save a/b")
     names = list(session.presets.catalogue.offered())
@@ -92,6 +94,7 @@ def test_presets_show_where_they_fit_sort_naturally_and_can_be_renamed_and_delet
     assert {"CON", "a/b"} <= set(names)
     other = start(path=two_manuals(tmp_path).write(tmp_path))[0]
     preset("Slip", f'organ = {str(tmp_path / "test.organ")!r}\nstops = ["Obo"]')
+    monkeypatch.setattr("synth.control.catalogue.READING_S", 60)  # Or a busy machine reads too few.
     offered = other.presets.catalogue.offered().keys()
     assert {"Hymn 9", "hymn", "Slip"} & offered == {"Hymn 9", "hymn"}
     with pytest.raises(WindchestError, match="already"):

@@ -86,8 +86,10 @@ def test_a_checkout_that_has_moved_keeps_its_compiled_engine(tmp_path, monkeypat
     [([], "sse4"), (["X86_V3", "X86_V4"], "avx2"), (["X86_V3", "X86_V4", "AVX512_ICL"], "avx512")],
 )
 def test_an_installed_copy_takes_the_fastest_engine_that_runs(found, level, tmp_path, monkeypatch):
-    told = {"SIMD Extensions": {"baseline": ["X86_V2"], "found": found}}
-    monkeypatch.setattr(np, "show_config", lambda mode: told)
+    has = {
+        name: name in ("X86_V2", *found) for name in ("X86_V2", "X86_V3", "X86_V4", "AVX512_ICL")
+    }
+    monkeypatch.setattr("numpy._core._multiarray_umath.__cpu_features__", has)
     monkeypatch.setattr(platform, "machine", lambda: "AMD64")
     monkeypatch.setattr(machine_code, "READY_MADE", tmp_path)
     with pytest.raises(WindchestError, match="no engine for this processor"):

@@ -62,6 +62,12 @@ def _attach(engine: Record, voice: Record, entry: float) -> None:
     follow(engine, voice)
 
 
+@inlined
+def seed_for(engine: Record, pipe: Record) -> int:
+    """Raw, the built-in organ sounds the same whatever the seed."""
+    return 0 if engine.raw and pipe.attacks_in_turn else engine.seed
+
+
 @compiled
 def start_voice(
     engine: Record,
@@ -81,7 +87,7 @@ def start_voice(
     engine.sounding += 1
     voice, pipe = voice_at(engine.voices, number), pipe_at(engine.pipes, pipe_index)
     voice.pipe, voice.slider, voice.clip, voice.detune = pipe_index, slider, clip, detune
-    voice.seed = chance(engine.seed + pipe.luck, pipe.notes)
+    voice.seed = chance(seed_for(engine, pipe) + pipe.luck, pipe.notes)
     if pipe.twinned:  # So that they take their loops in the same order.
         voice.seed -= clip_at(engine.clips, clip).first_loop
     key = key_at(engine.keys, pipe.key)

@@ -14,7 +14,7 @@ from synth.engine.access import (
 from synth.engine.constants import DETUNE_CENTS, SETTLE_S, VELOCITY_RAMP_S
 from synth.engine.voices.envelopes import damp, decay, fade_in, fade_out, settle
 from synth.engine.voices.joins import cross_over
-from synth.engine.voices.pool import start_voice
+from synth.engine.voices.pool import seed_for, start_voice
 from synth.engine.wind.shutters import swell_gain
 
 FAINTEST = 1e-6
@@ -40,7 +40,10 @@ def _choose_attack(engine: Record, index: int, rest_s: float) -> int:
     pipe = pipe_at(engine.pipes, index)
     sound = sound_at(engine.sounds, pipe.sound)
     if pipe.attacks_in_turn:
-        return sound.first_clip + (chance(engine.seed, pipe.luck) + pipe.notes) % sound.attacks
+        return (
+            sound.first_clip
+            + (chance(seed_for(engine, pipe), pipe.luck) + pipe.notes) % sound.attacks
+        )
     shaken = chest_at(engine.chests, slider_at(engine.sliders, pipe.slider).chest).sampled_tremulant
     chosen, best, equals = -1, (-1, 0.0), 0
     for number in range(sound.first_clip, sound.first_clip + sound.attacks):

@@ -39,8 +39,9 @@ def _pressure(phase: float) -> float:
 def _begin_beat(engine: Record, tremulant: Record) -> None:
     """The swing passes through nothing here, so its depth can change without a step."""
     tremulant.beats += 1
-    pace = chance(engine.seed, 2 * tremulant.beats) / 2**30 - 1
-    depth = chance(engine.seed, 2 * tremulant.beats + 1) / 2**30 - 1
+    seed = 0 if engine.raw else engine.seed
+    pace = chance(seed, 2 * tremulant.beats) / 2**30 - 1
+    depth = chance(seed, 2 * tremulant.beats + 1) / 2**30 - 1
     load = engine.supply.demand_ml_s / (engine.supply.demand_ml_s + engine.supply.size_ml_s)
     tremulant.beat_pace = 1 + UNEVEN_PACE * pace
     tremulant.beat_depth = (1 + UNEVEN_DEPTH * depth) * (1 - LOST_TO_LOAD * load)

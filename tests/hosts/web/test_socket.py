@@ -51,7 +51,7 @@ def test_every_page_is_told_only_what_changed(web):
         assert next_with(page, "stops") == web.state
     tell(pages[0], do="stop", name="High")
     for page in pages:
-        assert next_with(page, "stops") == {"stops": ["Low", "High"]}
+        assert next_with(page, "stops") == {"stops": ["Low", "High"], "controls": [0, 1]}
 
 
 def test_a_closing_page_lifts_only_its_own_keys(web):
