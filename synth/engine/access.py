@@ -7,6 +7,7 @@ from numba import float32, int32
 from synth.engine import records, tables
 from synth.engine.compiling import compiled as compiled
 from synth.engine.compiling import inlined as inlined
+from synth.engine.compiling import never_inlined as never_inlined
 from synth.engine.constants import SILENCE, SPAN
 from synth.engine.intrinsics import record_at
 from synth.engine.streaming import records as streaming

@@ -18,6 +18,7 @@ _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": Tru
 
 target = this_processor()
 """What the inner loops are written for. `compiler.py` sets it before it compiles any."""
+_KEPT_APART: set[Any] = set()
 
 
 class _PartLibrary(JITCodeLibrary):
@@ -60,6 +61,9 @@ class _PartCompiler(Compiler):
         state.library = _PartLibrary(state.targetctx.codegen(), function.__qualname__)
         state.flags.no_compile = True
         result = super().compile_extra(function)
+        if function in _KEPT_APART:
+            own = result.library._final_module.get_function(result.fndesc.mangled_name)
+            own.add_function_attribute("noinline")
         # Numba knows a function by a built-in that would call it. Any unique one will do.
         name = list[int]().append
         state.targetctx.insert_user_function(name, result.fndesc, [result.library])
@@ -83,9 +87,16 @@ def _compile_once(function: Any, **options: Any) -> Any:
 
 def compiled(function: Function) -> Function:
     """Mark a function of the audio path. Only other compiled code can call it."""
-    return cast(Function, _compile_once(function))
+    # Unless it is given, Numba takes `forceinline` over from the caller.
+    return cast(Function, _compile_once(function, forceinline=False))
 
 
 def inlined(function: Function) -> Function:
     """As `compiled`, for the few functions where a call would cost as much as the work."""
     return cast(Function, _compile_once(function, forceinline=True))
+
+
+def never_inlined(function: Function) -> Function:
+    """As `compiled`, for a function that would take the registers of its caller's loop."""
+    _KEPT_APART.add(function)
+    return compiled(function)

@@ -17,13 +17,15 @@ TAPS = 16
 KERNEL_ONE = 1 << 14
 """Coefficients are 16-bit; this leaves 32-bit sums room for any full-scale signal."""
 FINE_TAPS = 2 * TAPS
-"""No filter is shorter."""
+"""The finest filters are applied so many at a time."""
 FINE_PHASE_BITS = 7
-FINE_FRAMES = 8192 + 16
-"""Turned into floats at a time. The odd few keep left and right apart in the cache."""
+FINE_ROW_WORDS = TAPS + 2 * FINE_TAPS
+"""Coarse parts, fine parts, and the fine parts' slopes."""
 MAX_STEP = 64.0
 PREFETCH_FRAMES = 160
 """So many are asked of the memory before a voice's turn, and the inner loop keeps as far ahead."""
+SHORT_BLOCK = 128
+"""Those frames are all that a block of this length reads."""
 SEAM_FRAMES = 32
 """Frames rendered at a time from a copy, where the filter straddles a seam or an end."""
 SEAM_CAPACITY = 8192

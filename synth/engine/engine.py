@@ -1,5 +1,6 @@
 """The engine as Python sees it: commands in, frames out."""
 
+import ctypes
 import math
 import weakref
 from collections import deque
@@ -54,6 +55,7 @@ class Engine:
         arena = self._arena = Arena()
         states = aligned(1, records.ENGINE)
         self.address = arena.keep(states)
+        self._width = states["width"].data
         self.ring = Ring(self.address)
         self._code = machine_code()
         self._loans: deque[tuple[int, Any]] = deque()
@@ -69,6 +71,7 @@ class Engine:
         fill(state, store=store.address if store else 0)
         kernels = kernels_for(rate, quality)
         fill(state, kernels=arena.keep(kernels), kernel_count=len(kernels))
+        fill(state, is_finest=quality == "finest")
         fill(state, ring=arena.keep(self.ring.slots))
         fill(state, delayed=arena.zeros(DELAYED_COMMANDS, records.DELAYED))
         fill(state, pool=voices, budget=voices, voices=arena.zeros(voices, records.VOICE))
@@ -180,8 +183,10 @@ class Engine:
             self._render(out)
 
     def _render(self, out: NDArray[np.float32]) -> None:
-        address, (frames, width) = out.ctypes.data, out.shape
-        if width != self._state["width"]:
+        frames, width = out.shape
+        # NumPy's own ways to an address or a field would take a twentieth of a short block.
+        address = ctypes.addressof(ctypes.c_char.from_buffer(out.data)) if frames else 0
+        if width != self._width[0]:
             self._state["limiter"]["delays"][width * LIMITER_FRAMES :] = 0
             self._state["width"] = width
         while frames:

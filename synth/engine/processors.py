@@ -16,6 +16,10 @@ class Target(NamedTuple):
     def is_arm(self) -> bool:
         return self.triple.startswith(("aarch64", "arm64"))
 
+    @property
+    def has_avx2(self) -> bool:
+        return "+avx2" in self.features.split(",") or self.processor in ("x86-64-v3", "x86-64-v4")
+
 
 class Level(NamedTuple):
     """A kind of processor for which an installer carries the engine."""

@@ -271,6 +271,7 @@ ENGINE = layout(
     runs=ADDRESS,
     kernels=ADDRESS,
     kernel_count="i8",
+    is_finest="?",
     pipes=ADDRESS,
     pipe_count="i8",
     keys=ADDRESS,

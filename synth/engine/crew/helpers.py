@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from synth.engine.constants import FINE_FRAMES, SEAM_BYTES, SPAN
+from synth.engine.constants import SEAM_BYTES, SPAN
 from synth.engine.crew.records import CREW, DESK, DISMISSED, JOB_VOICES, MOST_SUMS_BYTES
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
@@ -40,7 +40,7 @@ class Crew:
             fill(desk, engine=engine_address, sums=arena.zeros(size, np.uint8))
             fill(desk, sums_end=desk["sums"] + size, voice=arena.zeros(1, VOICE))
             fill(desk, seam=arena.zeros(SEAM_BYTES, np.uint8), envelope=arena.zeros(2 * SPAN))
-            fill(desk, solo=arena.zeros(2 * SPAN), floats=arena.zeros(2 * FINE_FRAMES))
+            fill(desk, solo=arena.zeros(2 * SPAN))
             fill(desk, rows=arena.zeros(SPAN, np.int32))
         self._semaphores = [system.semaphore() for _ in desks[1:]]
         for desk, semaphore in zip(desks[1:], self._semaphores, strict=True):

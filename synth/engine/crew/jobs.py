@@ -91,7 +91,7 @@ def _do(engine: Record, desk: Record, sums: int, work: Work, claim: int) -> bool
         voice = voice_at(address, 0)
         if not voice.done:
             slider, bass = slider_at(engine.sliders, voice.slider), 0
-            if first < voice.shaped_until and first < key_at(engine.keys, voice.key).filtered_until:
+            if engine.has_bright_keys and first < key_at(engine.keys, voice.key).filtered_until:
                 bass = _audio_for(sums, slider.own_bus + BUS_BYTES, end - first)
             play(engine, desk, voice, (_audio_for(sums, slider.bus, end - first), bass), first, end)
         if claim:

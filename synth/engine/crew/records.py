@@ -37,7 +37,6 @@ DESK = whole_lines(
         envelope=ADDRESS,
         rows=ADDRESS,
         solo=ADDRESS,
-        floats=ADDRESS,
         voice=ADDRESS,
         sums=ADDRESS,  # One job's after another.
         sums_end=ADDRESS,

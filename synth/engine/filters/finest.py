@@ -1,69 +1,109 @@
-"""The inner loop of the finest filters: floats, read between the rows of their table."""
+"""The inner loop of the finest filters: 32 taps at a time, of 22 bits, still on 16-bit words.
+
+Each tap is a coarse part, as in the standard filter, and a fine part that is read between the rows
+of the table. The outer half of a filter's taps are so small that they have only the fine part.
+"""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 
-from synth.engine.constants import FINE_PHASE_BITS, FINE_TAPS, FRACTION_BITS, TAPS
-from synth.engine.filters import wide
-from synth.engine.filters.standard import LANES, add_in_fours
+from synth.engine import compiling
+from synth.engine.constants import FINE_PHASE_BITS, FINE_ROW_WORDS, FRACTION_BITS, TAPS
+from synth.engine.filters.standard import (
+    WORDS,
+    add_in_fours,
+    add_small,
+    bytes_at,
+    products,
+    words_at,
+)
 from synth.engine.filters.turns import (
     OUT,
+    ROW_BYTES,
+    Channel,
     Values,
     Vector,
+    fetch_ahead,
+    for_each_kind,
     load,
-    loop,
-    multiply_add,
     opaque,
     pick,
     spread,
 )
-from synth.engine.intrinsics import F32, I32, I64, INT, define
+from synth.engine.intrinsics import I16, I32, I64, INT, call_named, define
 
-SPARE_BITS = FRACTION_BITS - FINE_PHASE_BITS
+PAIRS = Vector(I32, TAPS // 2)
 
 
-def _emit_finely(b: Any, out: Any, count: Any, left: Any, right: Any, *how: Any) -> None:
-    table, taps, start, step = how
-    kind, row_bytes = Vector(F32, TAPS), b.shl(taps, I64(2))
+def _scaled(b: Any, words: Any, shares: Any) -> Any:
+    """Multiply by fractions of 2¹⁵, and round. LLVM does not find the instruction by itself."""
+    if compiling.target.has_avx2:
+        return call_named(b, "llvm.x86.avx2.pmul.hr.sw", WORDS, words, shares)
+    if compiling.target.is_arm:
+        name, kind = "llvm.aarch64.neon.sqrdmulh.v8i16", Vector(I16, TAPS // 2)
+        halves = [
+            call_named(b, name, kind, pick(b, words, words, half), pick(b, shares, shares, half))
+            for half in (range(TAPS // 2), range(TAPS // 2, TAPS))
+        ]
+        return pick(b, halves[0], halves[1], range(TAPS))
+    longer = Vector(I32, TAPS)
+    whole = b.mul(b.sext(words, longer), b.sext(shares, longer))
+    rounded = b.add(whole, ir.Constant(longer, [1 << 14] * TAPS))
+    return b.trunc(b.ashr(rounded, ir.Constant(longer, [15] * TAPS)), WORDS)
 
-    def one_frame(position: Any, share: Any) -> Values:
-        phase = b.lshr(b.trunc(position, I32), I32(SPARE_BITS))
-        row = b.add(table, b.mul(b.zext(phase, I64), row_bytes))
-        offset = b.shl(b.lshr(position, I64(FRACTION_BITS)), I64(2))
 
-        def add_taps(tap_bytes: Any, sums: Values) -> Values:
-            at = b.add(row, tap_bytes)
-            this, following = load(b, at, kind, 64), load(b, b.add(at, row_bytes), kind, 64)
-            weights = multiply_add(b, b.fsub(following, this), share, this)
-            samples = [load(b, b.add(b.add(at, offset), tap_bytes), kind) for at in (left, right)]
-            return [multiply_add(b, x, weights, own) for x, own in zip(samples, sums, strict=True)]
+def _shares(b: Any, first: Any, step: Any) -> Values:
+    """How far each of four frames lies from its row, where ±2¹⁵ is half way to the next."""
+    firsts, steps = (
+        spread(b, [b.shl(b.trunc(own, I32), I32(FINE_PHASE_BITS))], 8) for own in (first, step)
+    )
+    strides = b.mul(steps, ir.Constant(PAIRS, [0, 1, 2, 3] * 2))
+    signed = b.add(firsts, b.add(strides, ir.Constant(PAIRS, [1 << 31] * 8)))
+    words = b.bitcast(signed, WORDS)
+    # Each half of a register is shuffled by itself, which is the quick way.
+    pairs = b.bitcast(pick(b, words, words, [n | 1 for n in range(TAPS)]), PAIRS)
+    return [b.bitcast(pick(b, pairs, pairs, [n] * 4 + [n + 4] * 4), WORDS) for n in range(4)]
 
-        sums = [ir.Constant(kind, [-0.0] * TAPS)] * 2  # Adding these costs nothing.
-        for tap in range(0, FINE_TAPS, TAPS):
-            sums = add_taps(I64(4 * tap), sums)
-        sums = loop(b, I64(4 * FINE_TAPS), row_bytes, 4 * TAPS, sums, add_taps)
-        halves = range(LANES), range(LANES, TAPS)
-        return [b.fadd(*(pick(b, own, own, half) for half in halves)) for own in sums]
+
+def _emit_loop(b: Any, out: Any, count: Any, channels: list[Channel], *how: Any) -> None:
+    table, middle, start, step, reach = how
+
+    def channel(high: Any, low: Any, index: Any, coarse: Any, fine: Values) -> Any:
+        early, late = (words_at(b, high, b.add(index, I64(n))) for n in (0, TAPS))
+        small = b.add(products(b, early, fine[0]), products(b, late, fine[1]))
+        if low is not None:  # Low bytes times fine parts would be 135 dB below full scale.
+            small = b.add(small, products(b, bytes_at(b, b.add(low, middle), index), coarse))
+        centre = words_at(b, b.add(high, b.shl(middle, I64(1))), index)
+        return add_small(b, products(b, centre, coarse), small)
 
     def gather(frame: Any, frames: int) -> Values:
-        first, words = opaque(b, b.add(start, b.mul(frame, step))), Vector(I32, 4)
-        steps = b.mul(spread(b, [b.trunc(step, I32)], 4), ir.Constant(words, [0, 1, 2, 3]))
-        spares = b.add(spread(b, [b.trunc(first, I32)], 4), steps)
-        spares = b.and_(spares, ir.Constant(words, [(1 << SPARE_BITS) - 1] * 4))
-        shares = b.sitofp(spares, Vector(F32, 4))
-        shares = b.fmul(shares, ir.Constant(shares.type, [2.0**-SPARE_BITS] * 4))
-        positions = [b.add(first, b.mul(step, I64(n))) for n in range(frames)]
-        return [
-            side
-            for n, position in enumerate(positions)
-            for side in one_frame(position, pick(b, shares, shares, [n] * TAPS))
-        ]
+        vectors, position = [], opaque(b, b.add(start, b.mul(frame, step)))
+        fetch_ahead(b, channels, b.lshr(position, I64(FRACTION_BITS)), reach)
+        for share in _shares(b, position, step)[:frames]:
+            phase = b.lshr(b.trunc(position, I32), I32(FRACTION_BITS - FINE_PHASE_BITS))
+            row = b.add(table, b.mul(b.zext(phase, I64), I64(2 * FINE_ROW_WORDS)))
+            coarse, *parts = (
+                load(b, b.add(row, I64(at)), WORDS, ROW_BYTES)
+                for at in range(0, 2 * FINE_ROW_WORDS, ROW_BYTES)
+            )
+            fine = [b.add(parts[n], _scaled(b, parts[n + 2], share)) for n in (0, 1)]
+            index = b.lshr(position, I64(FRACTION_BITS))
+            sides = [channel(*own, index, coarse, fine) for own in channels]
+            vectors += sides * (2 // len(channels))
+            position = b.add(position, step)
+        return vectors
 
-    # Staggered, it needs more than sixteen registers.
-    add_in_fours(b, out, count, gather, staggers=wide.is_available())
+    add_in_fours(b, out, count, gather)
 
 
-add_finely = define(types.void, (OUT, *[INT] * 7), _emit_finely)
-"""`(out, count, left, right, table, taps, position, step)`."""
+def _emit(b: Any, out: Any, count: Any, planes: Any, *how: Any) -> None:
+    for_each_kind(b, planes, lambda channels: _emit_loop(b, out, count, channels, *how))
+
+
+add_finely = define(types.void, (OUT, INT, types.UniTuple(INT, 4), *[INT] * 5), _emit)
+"""Takes `(out, count, planes, table, middle, start, step, reach)`.
+
+The 16 taps with coarse parts begin `middle` frames after the 32 with fine ones.
+"""

@@ -6,7 +6,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
 from synth.engine import compiling
 from synth.engine.constants import FRACTION_BITS, TAPS
@@ -14,12 +13,14 @@ from synth.engine.filters import wide
 from synth.engine.filters.turns import (
     ROW_BYTES,
     RUN_TYPES,
+    Channel,
     Run,
     Stage,
     Values,
     Vector,
     add_to_bus,
     fetch_ahead,
+    for_each_kind,
     in_one,
     load,
     loop,
@@ -28,12 +29,13 @@ from synth.engine.filters.turns import (
     staggered,
     with_and_without_envelope,
 )
-from synth.engine.intrinsics import F32, I8, I16, I32, I64, call_named, define, pointer
+from synth.engine.intrinsics import I8, I16, I32, I64, call_named, define, pointer
 
 LANES = 8
+WORDS = Vector(I16, TAPS)
 
 
-def _products(b: Any, samples: Any, coefficients: Any) -> Any:
+def products(b: Any, samples: Any, coefficients: Any) -> Any:
     """Sixteen products, partly added up: one `vpmaddwd`, or on ARM a chain of four `smlal`."""
     if compiling.target.is_arm:
         quarters = [
@@ -48,12 +50,22 @@ def _products(b: Any, samples: Any, coefficients: Any) -> Any:
     return b.add(even, odd)
 
 
-def _widened(b: Any, octets: Any) -> Any:
+def words_at(b: Any, plane: Any, index: Any) -> Any:
+    return b.load(b.bitcast(b.gep(pointer(b, plane, I16), [index]), WORDS.as_pointer()), align=2)
+
+
+def bytes_at(b: Any, plane: Any, index: Any) -> Any:
     """Sixteen bytes as words. For ARM, LLVM would widen them in quarters, at thrice the cost."""
+    octets = load(b, b.add(plane, index), Vector(I8, TAPS))
     if not compiling.target.is_arm:
-        return b.zext(octets, Vector(I16, TAPS))
+        return b.zext(octets, WORDS)
     lanes = [lane for n in range(TAPS) for lane in (n, TAPS + n)]
-    return b.bitcast(pick(b, octets, ir.Constant(octets.type, None), lanes), Vector(I16, TAPS))
+    return b.bitcast(pick(b, octets, ir.Constant(octets.type, None), lanes), WORDS)
+
+
+def add_small(b: Any, sums: Any, small: Any) -> Any:
+    """Add sums whose unit is 256 times smaller."""
+    return b.add(sums, b.ashr(small, ir.Constant(small.type, [8] * small.type.count)))
 
 
 def _folded(b: Any, vectors: Values, *rounds: int) -> Values:
@@ -72,14 +84,11 @@ def _folded(b: Any, vectors: Values, *rounds: int) -> Values:
                 ((0, 1, 2, 3, 8, 9, 10, 11), 4),
             )[number]
             others = [lane + distance for lane in lanes]
-            add = b.fadd if kind.element == F32 else b.add
-            vectors = [add(pick(b, *two, lanes), pick(b, *two, others)) for two in pairs]
+            vectors = [b.add(pick(b, *two, lanes), pick(b, *two, others)) for two in pairs]
     return vectors
 
 
-def add_in_fours(
-    b: Any, out: Any, count: Any, gather: Callable[[Any, int], Values], *, staggers: bool
-) -> None:
+def add_in_fours(b: Any, out: Any, count: Any, gather: Callable[[Any, int], Values]) -> None:
     """`gather(frame, frames)` gives two vectors a frame, whose lanes add up to left and right.
 
     Every frame is added up in the same order, so it is the same however frames are grouped.
@@ -99,50 +108,48 @@ def add_in_fours(
 
     def emit(shaped: bool) -> None:
         fours = stages(4, shaped)
-        done = staggered(b, count, 4, fours if staggers else [in_one(fours)])
+        # On ARM, staggering has not been timed.
+        done = staggered(b, count, 4, [in_one(fours)] if compiling.target.is_arm else fours)
         loop(b, done, count, 1, [], in_one(stages(1, shaped)))
 
     with_and_without_envelope(b, out, emit)
 
 
-def resampler(*, stereo: bool, deep: bool) -> Any:
+def _emit_loop(b: Any, run: Run, channels: list[Channel]) -> None:
+    row_shift = run.row_shift(b)
+    row_mask = b.sub(b.shl(I64(ROW_BYTES), run.phase_bits), I64(ROW_BYTES))
+
+    def channel(high: Any, low: Any, index: Any, row: Any) -> Any:
+        sums = products(b, words_at(b, high, index), row)
+        if low is None:
+            return sums
+        return add_small(b, sums, products(b, bytes_at(b, low, index), row))
+
+    def gather(frame: Any, frames: int) -> Values:
+        vectors, position = [], opaque(b, b.add(run.start, b.mul(frame, run.step)))
+        fetch_ahead(b, channels, b.lshr(position, I64(FRACTION_BITS)), run.reach)
+        for _ in range(frames):
+            index = b.lshr(position, I64(FRACTION_BITS))
+            row = run.row_at(b, b.and_(b.lshr(position, row_shift), row_mask))
+            vectors += [channel(*own, index, row) for own in channels] * (2 // len(channels))
+            position = b.add(position, run.step)
+        return vectors
+
+    if not wide.is_available():
+        add_in_fours(b, run.out, run.count, gather)
+        return
+    with b.if_else(b.icmp_signed("<=", run.step, I64(wide.FASTEST_STEP))) as (fits, too_fast):
+        with fits:
+            wide.add_in_eights(b, run, channels)
+        with too_fast:
+            add_in_fours(b, run.out, run.count, gather)
+
+
+def resampler(*, fetches: bool) -> Any:
     """Make an intrinsic that applies 16 taps, and takes the fields of a `Run`."""
 
     def emit(b: Any, *arguments: Any) -> None:
-        run = Run(*arguments)
-        left, right, low_left, low_right = cgutils.unpack_tuple(b, run.planes, 4)
-        sides = [(left, low_left), (right, low_right)][: 1 + stereo]
-        channels = [(high, low if deep else None) for high, low in sides]
-        row_shift = run.row_shift(b)
-        row_mask = b.sub(b.shl(I64(ROW_BYTES), run.phase_bits), I64(ROW_BYTES))
-        words = Vector(I16, TAPS)
-
-        def channel(high: Any, low: Any, index: Any, row: Any) -> Any:
-            at = b.bitcast(b.gep(pointer(b, high, I16), [index]), words.as_pointer())
-            sums = _products(b, b.load(at, align=2), row)
-            if not deep:
-                return sums
-            fine = _products(b, _widened(b, load(b, b.add(low, index), Vector(I8, TAPS))), row)
-            return b.add(sums, b.ashr(fine, ir.Constant(fine.type, [8] * fine.type.count)))
-
-        def gather(frame: Any, frames: int) -> Values:
-            vectors, position = [], opaque(b, b.add(run.start, b.mul(frame, run.step)))
-            if not compiling.target.is_arm:
-                fetch_ahead(b, channels, b.lshr(position, I64(FRACTION_BITS)), run.reach)
-            for _ in range(frames):
-                index = b.lshr(position, I64(FRACTION_BITS))
-                row = run.row_at(b, b.and_(b.lshr(position, row_shift), row_mask))
-                vectors += [channel(*own, index, row) for own in channels] * (2 - stereo)
-                position = b.add(position, run.step)
-            return vectors
-
-        if not wide.is_available():  # On ARM, staggering has not been timed.
-            add_in_fours(b, run.out, run.count, gather, staggers=not compiling.target.is_arm)
-            return
-        with b.if_else(b.icmp_signed("<=", run.step, I64(wide.FASTEST_STEP))) as (fits, too_fast):
-            with fits:
-                wide.add_in_eights(b, run, channels)
-            with too_fast:
-                add_in_fours(b, run.out, run.count, gather, staggers=True)
+        run = Run(*arguments) if fetches else Run(*arguments)._replace(reach=None)
+        for_each_kind(b, run.planes, lambda channels: _emit_loop(b, run, channels))
 
     return define(types.void, RUN_TYPES, emit)

@@ -1,6 +1,6 @@
 """What the inner loops share. A turn of a loop makes a few stereo frames, in several stages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from synth.engine import compiling
 from synth.engine.constants import FRACTION_BITS, PREFETCH_FRAMES, TAPS
 from synth.engine.intrinsics import F32, I16, I32, I64, INT, call_named, emit_prefetch, pointer
 
@@ -32,7 +33,7 @@ class Run(NamedTuple):
     start: Any
     step: Any
     reach: Any
-    """For `fetch_ahead`."""
+    """For `fetch_ahead`, or None if all has been fetched."""
     scratch: Any
     """It has 32 bits for each frame, in whole cache lines."""
 
@@ -62,11 +63,22 @@ def load(b: Any, address: Any, kind: Any, align: int = 1) -> Any:
     return b.load(pointer(b, address, kind), align=align)
 
 
+def for_each_kind(b: Any, planes: Any, emit: Callable[[list[Channel]], None]) -> None:
+    """Emit a loop for mono and for stereo, of 16 and of 24 bits. A plane that is lacking is 0."""
+    left, right, low_left, low_right = cgutils.unpack_tuple(b, planes, 4)
+    for is_stereo in _either(b, right):
+        for is_deep in _either(b, low_left):
+            sides = [(left, low_left), (right, low_right)][: 1 + is_stereo]
+            emit([(high, low if is_deep else None) for high, low in sides])
+
+
 def fetch_ahead(b: Any, channels: Sequence[Channel], index: Any, reach: Any) -> None:
     """A voice's turn is over before the processor would learn to follow it.
 
     What lies past `reach` is for the next block, and would be out of the cache again by then.
     """
+    if reach is None or compiling.target.is_arm:
+        return
     ahead = call_named(b, "llvm.smin.i64", I64, b.add(index, I64(PREFETCH_FRAMES)), reach)
     for planes in channels:
         for plane, size in zip(planes, (2, 1), strict=True):
@@ -154,7 +166,7 @@ def add_to_bus(b: Any, out: Any, shaped: bool, frame: Any, values: Any) -> None:
     bus, envelope, gains = cgutils.unpack_tuple(b, out, 3)
     lanes = values.type.count
     kind, factors = Vector(F32, lanes), spread(b, cgutils.unpack_tuple(b, gains, 2), lanes)
-    values = values if values.type == kind else b.sitofp(values, kind)
+    values = b.sitofp(values, kind)
     if shaped:
         own = load(b, b.add(envelope, b.shl(frame, I64(2))), Vector(F32, lanes // 2))
         factors = b.fmul(factors, pick(b, own, own, [n // 2 for n in range(lanes)]))
@@ -163,7 +175,13 @@ def add_to_bus(b: Any, out: Any, shaped: bool, frame: Any, values: Any) -> None:
 
 
 def with_and_without_envelope(b: Any, out: Any, emit: Callable[[bool], None]) -> None:
-    with b.if_else(b.icmp_signed("==", b.extract_value(out, 1), I64(0))) as branches:
-        for branch, shaped in zip(branches, (False, True), strict=True):
+    for shaped in _either(b, b.extract_value(out, 1)):
+        emit(shaped)
+
+
+def _either(b: Any, address: Any) -> Iterator[bool]:
+    """Branch on whether there is an address. What is emitted for each answer goes in its branch."""
+    with b.if_else(b.icmp_signed("==", address, I64(0))) as branches:
+        for branch, is_there in zip(branches, (False, True), strict=True):
             with branch:
-                emit(shaped)
+                yield is_there

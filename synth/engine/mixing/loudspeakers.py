@@ -61,10 +61,13 @@ def _add_bass(engine: Record, routing: Record, shares: int, first: int, count: i
 
 @compiled
 def _deliver(
-    engine: Record, routing: Record, address: int, how: tuple[int, int], count: int
+    engine: Record, routing: Record, address: int, shares: int, gains: int, count: int
 ) -> None:
-    """`how` has the gains of its share of the room and the bass, and of all that it delivers."""
-    (shares, gains), first, width = how, slot(engine.frame), engine.width
+    """Add one routing's channels to `address`.
+
+    `shares` has each frame's gain on the room and the bass, and `gains` on all. 0 stands for ones.
+    """
+    first, width = slot(engine.frame), engine.width
     for n in range(routing.room_count):
         send_to(routing, place_at(routing.room, n), engine.echo, shares, first, count)
     if routing.subwoofer_count:
@@ -85,11 +88,11 @@ def gather(engine: Record, address: int, count: int) -> None:
     place = 4 * slot(engine.frame)
     new, old = routing_at(engine.routing, 0), routing_at(engine.old_routing, 0)
     if engine.old_routing and not engine.is_spread:
-        _deliver(engine, new, address, (engine.rising + place, 0), count)
-        _deliver(engine, old, address, (engine.falling + place, 0), count)
+        _deliver(engine, new, address, engine.rising + place, 0, count)
+        _deliver(engine, old, address, engine.falling + place, 0, count)
     else:
-        _deliver(engine, new, address, (0, 0), count)
+        _deliver(engine, new, address, 0, 0, count)
         if engine.old_routing:  # It gets nothing more, and its filters ring out.
-            _deliver(engine, old, address, (engine.nothing, engine.falling + place), count)
+            _deliver(engine, old, address, engine.nothing, engine.falling + place, count)
     for n in range(2 * count):
         floats(engine.echo, 0)[n] = 0

@@ -28,6 +28,8 @@ SOUND_BYTES, CLIP_BYTES, LOOP_BYTES, JOIN_BYTES, RUN_BYTES = (
 )
 LOCATED_TOGETHER = 16
 """The processor stands still while it translates an address, but can translate several at once."""
+FEW_VOICES = 384
+"""The records of so many stay in the cache, and so do the translations of their addresses."""
 LINKS = 6
 Way = tuple[int, int, int]
 """The places on the roster, the one after this job's last, and the first of the next job."""
@@ -47,12 +49,13 @@ def _fetch_voice(engine: Record, number: int) -> None:
 
 
 @inlined
-def _fetch_frames(high: int, low: int, first: int, frames: int) -> None:
-    frames = min(frames, PREFETCH_FRAMES)
-    for line in range((2 * frames + 127) >> 6):
+def _fetch_frames(high: int, low: int, first: int) -> None:
+    """Always as many: to count what is needed would cost more than to fetch the rest."""
+    for line in range(1 + (2 * PREFETCH_FRAMES >> 6)):
         prefetch(high + 2 * first + 64 * line)
-    for line in range((frames + 127) >> 6 if low else 0):
-        prefetch(low + first + 64 * line)
+    if low:
+        for line in range(1 + (PREFETCH_FRAMES + 63 >> 6)):
+            prefetch(low + first + 64 * line)
 
 
 @inlined
@@ -79,7 +82,7 @@ def _locate(engine: Record, voice: Record, count: int) -> None:
 
 
 @compiled
-def _fetch_beyond(engine: Record, voice: Record, frames: int) -> None:
+def _fetch_beyond(engine: Record, voice: Record) -> None:
     """What follows its clear stretch: the next page, or the start of its loop."""
     clip, index, frame = clip_at(engine.clips, voice.clip), voice.loop, voice.clear_until - TAPS
     if index >= 0 and frame + TAPS > loop_at(engine.loops, index).end:
@@ -88,7 +91,7 @@ def _fetch_beyond(engine: Record, voice: Record, frames: int) -> None:
     address = page_address(engine, clip, page)
     for channel in range(clip.channels if address else 0):
         high, low, _ = planes_of(clip, page, address, channel)
-        _fetch_frames(high, low, frame, frames + TAPS)
+        _fetch_frames(high, low, frame)
 
 
 @inlined
@@ -102,17 +105,18 @@ def _coming(engine: Record, way: Way, place: int) -> int:
 @inlined
 def fetch_for_voices(engine: Record, way: Way, place: int, count: int) -> None:
     """While the voice at this place of the roster is mixed for `count` frames."""
-    _fetch_voice(engine, _coming(engine, way, place + 5 + LOCATED_TOGETHER))
-    if place % LOCATED_TOGETHER == 0:
-        for ahead in range(place + 2, place + 2 + LOCATED_TOGETHER):
-            _locate(engine, voice_at(engine.voices, _coming(engine, way, ahead)), count)
+    if way[0] > FEW_VOICES:
+        _fetch_voice(engine, _coming(engine, way, place + 5 + LOCATED_TOGETHER))
+        if place % LOCATED_TOGETHER == 0:
+            for ahead in range(place + 2, place + 2 + LOCATED_TOGETHER):
+                _locate(engine, voice_at(engine.voices, _coming(engine, way, ahead)), count)
     voice = voice_at(engine.voices, _coming(engine, way, place + 2))
-    first, reach = voice.position >> FRACTION_BITS, _reach(voice, count)
-    _fetch_frames(voice.left, voice.low_left, first, reach - first)
+    first = voice.position >> FRACTION_BITS
+    _fetch_frames(voice.left, voice.low_left, first)
     if voice.right:
-        _fetch_frames(voice.right, voice.low_right, first, reach - first)
-    if reach > voice.clear_until:
-        _fetch_beyond(engine, voice, reach - voice.clear_until)
+        _fetch_frames(voice.right, voice.low_right, first)
+    if _reach(voice, count) > voice.clear_until:
+        _fetch_beyond(engine, voice)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The voicing of single keys: a level, a speed and a shelf for each voice that a key has started.
 
-A steady level and speed are part of the voice, and cost nothing. Only while it glides, or has a
-brightness, does the voice count as shaped.
+A steady level and speed are part of the voice, and cost nothing. Only while it glides does the
+voice count as shaped.
 """
 
 from synth.engine.access import Pointer, Record, compiled, f32, i32, inlined, key_at
@@ -52,7 +52,7 @@ def revoice_keys(engine: Record, changes: int, count: int, frame: int) -> None:
             rise, voice.key_gain = key.gain / voice.key_gain, key.gain
             voice.gain_left, voice.gain_right = voice.gain_left * rise, voice.gain_right * rise
             own = max(voice.start + voice.fade_in_frames, voice.settle_start + voice.settle_frames)
-            voice.shaped_until = max(own, key.glides_until, key.filtered_until)
+            voice.shaped_until = max(own, key.glides_until)
             tune(engine, voice)
 
 
@@ -66,7 +66,7 @@ def glide_gain(engine: Record, key: Record, envelope: Pointer, frame: int, count
 
 
 @compiled
-def part_solo(
+def add_brightened(
     engine: Record, desk: Record, key: Record, buses: tuple[int, int], frame: int, count: int
 ) -> None:
     """Empty the desk's one voice into its bus at the treble's gain, and make up the bass.

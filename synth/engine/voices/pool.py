@@ -98,7 +98,7 @@ def start_voice(
     voice.winded, voice.give = pipe.winded and clip_at(engine.clips, clip).loops > 0, pipe.give
     voice.done = voice.is_tail = False
     voice.start = voice.settle_start = frame
-    voice.shaped_until = max(frame, key.glides_until, key.filtered_until)
+    voice.shaped_until = max(frame, key.glides_until)
     voice.stop = voice.shaped_from = NEVER
     voice.fade_out_start = voice.cut_start = voice.decay_start = NEVER
     voice.fade_in_frames = voice.settle_frames = voice.cut_frames = voice.damp_frames = 0
