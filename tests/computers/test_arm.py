@@ -32,7 +32,11 @@ def test_every_kind_of_sample_sounds_as_it_does_here(tmp_path):
         write_wav(path, noise[:, :channels], 44100, bits, [(1000, 9000)], 20000)
     keys = [60, 61, 62, 63, 55, 80]
     piece = write_midi(tmp_path / "piece.mid", [(n, 0.5, key) for n, key in enumerate(keys)])
-    for sound in (["--raw"], ["--reverb", "church", "--bits", "32"]):
+    for sound in (
+        ["--raw"],
+        ["--raw", "--quality", "finest"],
+        ["--reverb", "church", "--bits", "32"],
+    ):
         options = "render", piece, "--organ", tmp_path / "organ", *sound, "-o"
         windchest(*options, tmp_path / "here.wav")
         armpython("-m", "synth", *options, tmp_path / "arm.wav")
