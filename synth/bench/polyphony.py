@@ -1,6 +1,5 @@
 """How many stereo voices one core can play, and two, through the whole engine."""
 
-import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -93,16 +92,20 @@ def measure() -> Iterator[dict[str, float]]:
     for bits in (16, 24):
         few, many = Chord(300, bits), Chord(4000, bits)
         cases: dict[str, tuple[Any, ...]] = {
-            f"voices_per_core_{bits}_bit": (few, 1024, False),
-            f"voices_per_core_{bits}_bit_blocks_of_128_busy": (few, 128, True),
-            f"voices_per_core_{bits}_bit_4000_distinct": (many, 1024, False),
-            f"voices_per_core_{bits}_bit_keys_levelled": (few, 1024, False, Tone(-2, -3)),
-            f"voices_per_core_{bits}_bit_keys_brightened": (few, 1024, False, Tone(-2, -3, 4)),
-            f"voices_per_core_{bits}_bit_finest": (Chord(300, bits, 1, "finest"), 1024, False),
+            "": (few, 1024, False),
+            "_blocks_of_128_busy": (few, 128, True),
+            "_4000_distinct": (many, 1024, False),
+            "_keys_levelled": (few, 1024, False, Tone(-2, -3)),
+            "_keys_brightened": (few, 1024, False, Tone(-2, -3, 4)),
+            "_finest": (Chord(300, bits, 1, "finest"), 1024, False),
         }
         rounds = [[chord.rate(*how) for chord, *how in cases.values()] for _ in range(ROUNDS)]
-        medians = map(statistics.median, zip(*rounds, strict=True))
-        yield dict(zip(cases, map(round, medians), strict=True))
+        columns = np.transpose(rounds)
+        for case, rates in zip(cases, columns, strict=True):
+            yield {f"voices_per_core_{bits}_bit{case}": round(np.median(rates))}
+            if case:
+                share = np.median(rates / columns[0])
+                yield {f"share_of_plain_{bits}_bit{case}_percent": round(100 * share)}
         together, apart = _gains_from_a_second_core(many, bits)
         yield {
             f"two_threads_over_one_{bits}_bit": together,

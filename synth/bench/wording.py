@@ -9,6 +9,7 @@ UNITS = {
     "voices_per_core": "voices a core",
     "percent": "%",
     "cents": "cents",
+    "dbfs": "dBFS",
     "db": "dB",
     "hz": "Hz",
     "mb": "MB",
@@ -17,12 +18,16 @@ UNITS = {
 }
 """The first that a name holds is its unit. After a number, it is only part of the words."""
 PHRASES = {
+    r"^share of plain .*": "    as a share of the plain case",
     r"(16|24) bit": r"\1-bit",
     r"^times peer": "ours over GrandOrgue's",
     r"^ours beside": "ours meanwhile,",
     r"^peer": "GrandOrgue,",
     r"(?<=128) busy": " with swell, tremulant and voicing",
     r"^(?=\d+-bit)": "stereo, ",
+    r"\bdb\b": "dB",
+    r"\bkhz\b": "kHz",
+    r"\bmidi\b": "MIDI",
 }
 RATIO = re.compile(r"_(over|vs)_|^times_")
 VOICES = re.compile(r"^(peer|ours_beside)_")

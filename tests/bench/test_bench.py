@@ -76,7 +76,10 @@ def test_the_generated_set_plays_and_its_releases_are_analysed(tmp_path, monkeyp
     [
         ("voices_per_core_24_bit_finest", 4321.5, "Stereo, 24-bit finest 4,322 voices a core"),
         ("times_peer_polyphase_16_bit", 9.3, "Ours over GrandOrgue's polyphase 16-bit 9.30 ×"),
-        ("cancellation_past_1_db_percent", 2, "Cancellation past 1 db 2 %"),
+        ("cancellation_past_1_db_percent", 2, "Cancellation past 1 dB 2 %"),
+        ("share_of_plain_16_bit_finest_percent", 43, "as a share of the plain case 43 %"),
+        ("residue_8_khz_db", -64.25, "Residue 8 kHz -64.25 dB"),
+        ("tutti_peak_dbfs", -3.4, "Tutti peak -3.40 dBFS"),
         ("convolution_of_15_s_mean_load_percent", 3.9, "Convolution of 15 s mean load 3.90 %"),
         ("built_in_first_start_s", 31.25, "Built in first start 31.25 s"),
         ("soak_wrong_keys", 0, "Soak wrong keys 0"),
