@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.resampling import lowpass_filter
-from synth.engine.constants import MOST_CHANNELS, SPAN
+from synth.engine.constants import MOST_CHANNELS, SPAN, UNUSED
 from synth.engine.engine import Engine
 from synth.engine.machine_code import machine_code
 from synth.engine.memory import Arena, aligned, fill
@@ -75,6 +75,9 @@ class Stream:
         with self._widening:
             self._tape[(self.width + 1) // 2 : (channels + 1) // 2] = 0
             fill(self._record, width=max(self.width, channels))
+
+    def is_wider_than(self, channels: int) -> bool:
+        return self.width > max(channels, 2)
 
     def folded(self, channels: int) -> dict[int, tuple[float, float]]:
         """The channels, from 0, that a device with so many lacks, and their shares in its sides."""
@@ -169,11 +172,10 @@ class Outlet:
         fill(
             self._record, kernel=self._arena.copy(kernel), taps=kernel.shape[1], phases=len(kernel)
         )
-        self.folded = stream.folded(channels)
-        fill(self._record, folds=bool(self.folded), volume=1)
+        self.folds = stream.is_wider_than(channels)
+        """Whether it has the limiter that a fold-down needs. That delays it, so it stays."""
+        fill(self._record, folds=self.folds, sides=UNUSED, old_sides=UNUSED, volume=1)
         fill(self._record["limiter"], gain=1)
-        for channel, sides in self.folded.items():
-            self._record["sides"][2 * channel : 2 * channel + 2] = sides
 
     def fade_in(self) -> None:
         """Before it starts."""

@@ -4,6 +4,7 @@ import math
 
 from synth.engine.access import Pointer, Record, compiled, engine_at, f32, inlined
 from synth.engine.constants import SPAN
+from synth.engine.folding import follow_sides, share_at
 from synth.engine.intrinsics import call_c, floats, load_acquire, longs, record_at, store_release
 from synth.engine.mixing.limiter import limit
 from synth.engine.stream_records import BINS_PER_PERIOD, OUTLET, STREAM, TAPE_FRAMES, TIMING_BINS
@@ -119,7 +120,9 @@ def _tapped(pair: Pointer, row: Pointer, taps: int, place: int) -> tuple[float, 
 
 @compiled
 def _read_tape(stream: Record, outlet: Record, out: int, frames: int, width: int) -> None:
-    channels, taps = outlet.channels, outlet.taps
+    engine, channels, taps = engine_at(stream.engine, 0), outlet.channels, outlet.taps
+    if stream.engine and width > channels:
+        follow_sides(engine, outlet)
     place, parts, step = outlet.place, outlet.parts, int(stream.rate)
     for n in range(frames):
         row = floats(outlet.kernel, parts * outlet.phases // outlet.rate * taps)
@@ -134,8 +137,8 @@ def _read_tape(stream: Record, outlet: Record, out: int, frames: int, width: int
             if channel < channels:
                 frame[channel] = sample
             else:
-                left += outlet.sides[2 * channel] * sample
-                right += outlet.sides[2 * channel + 1] * sample
+                left += share_at(engine, outlet, 2 * channel, place - taps // 2) * sample
+                right += share_at(engine, outlet, 2 * channel + 1, place - taps // 2) * sample
         if channels == 1:
             frame[0] = (left + right) / 2
         else:

@@ -66,6 +66,8 @@ LIMITER_HOLD_S = 0.07
 """Longer than a period of a 32′ pipe, so that the gain cannot ride the waveform."""
 LIMITER_RECOVERY_S = 0.4
 MOST_CHANNELS = 32
+UNUSED = -1
+"""The share in a fold-down of a channel that nothing is sent to."""
 MOST_LANES = 16
 """The places that one rank can be spread over."""
 ROOM_SEND_S = 0.05

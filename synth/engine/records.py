@@ -184,6 +184,7 @@ ROUTING = layout(
     takes_bass="?",  # The subwoofers take it from the other channels.
     crossover_states=ADDRESS,  # Four numbers for the subwoofers, and four for each channel.
     speakers=ADDRESS,  # A span of each channel, one after another.
+    sides=("f4", 2 * MOST_CHANNELS),  # Each channel's shares in the left and right of a fold-down.
 )
 
 ENCLOSURE = layout(
@@ -310,6 +311,7 @@ ENGINE = layout(
     routing=ADDRESS,
     next_routing=ADDRESS,
     old_routing=ADDRESS,  # It plays on for two spans.
+    routed_at="i8",  # The frame at which those began.
     is_spread="?",  # The first of those is over.
     rising=ADDRESS,  # A span of gains from 0 to 1...
     falling=ADDRESS,  # ...what they lack of 1...

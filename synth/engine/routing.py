@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.engine import records
-from synth.engine.constants import MOST_CHANNELS, MOST_LANES, SPAN
+from synth.engine.constants import MOST_CHANNELS, MOST_LANES, SPAN, UNUSED
 from synth.engine.memory import Arena, aligned, fill
 from synth.engine.wiring import Wiring
 
@@ -42,13 +42,17 @@ class Outputs:
                 return places
         return FIRST_TWO
 
+    @property
+    def places(self) -> list[Place]:
+        """Those of the room and of the rules."""
+        return [*self.room, *(place for rule in self.rules for place in rule.places)]
+
     def sides(self) -> list[tuple[float, float]]:
         """Each channel's share in the left and the right of a fold-down.
 
         A subwoofer gives back only the bass that it took from the other channels.
         """
-        places = [*self.room, *(place for rule in self.rules for place in rule.places)]
-        lefts, rights = (set(side) for side in zip(*places, strict=True))
+        lefts, rights = (set(side) for side in zip(*self.places, strict=True))
         sides = [(float(n in lefts), float(n in rights)) for n in range(self.channels)]
         if self.subwoofer_takes_bass and self.subwoofers:
             share = 10 ** (-self.subwoofer_db / 20)
@@ -69,6 +73,9 @@ class Routing:
         self._arena, rows = Arena(), aligned(1, records.ROUTING)
         self.address, record = self._arena.keep(rows), rows[0]
         fill(record, plain=outputs == Outputs(), channels=self.channels)
+        fill(record, sides=UNUSED)
+        for channel in {*outputs.subwoofers, *(side for own in outputs.places for side in own)}:
+            record["sides"][2 * channel : 2 * channel + 2] = self.sides[channel]
         fill(record, **self._feeds(wiring, outputs))
         room_gain = 1 / math.sqrt(len(outputs.room))
         fill(record, room=self._places(outputs.room, room_gain), room_count=len(outputs.room))

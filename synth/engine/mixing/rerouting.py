@@ -36,7 +36,7 @@ def _meet(engine: Record) -> None:
     # In this order, or Python might find a routing nowhere and free it.
     engine.old_routing = engine.routing
     engine.routing = engine.next_routing
-    engine.next_routing, engine.is_spread = 0, False
+    engine.next_routing, engine.is_spread, engine.routed_at = 0, False, engine.frame
     plugs = routing_at(engine.routing, 0).plugs
     for index in range(engine.slider_count):
         slider, first = (

@@ -118,21 +118,22 @@ class Output:
             self._notify(f"The device runs at {rate} Hz; {self.stream.rate} Hz is converted to it.")
 
     def _warn_of_folding(self, device: Device) -> None:
-        told, self.warning, channels = self.warning, "", self._outlet.channels
-        if folded := self._outlet.folded:
+        warning, channels = "", self._outlet.channels
+        if folded := self.stream.folded(channels):
             fate = f"The rest are folded down into the first{' two' * (channels > 1)}."
-            self.warning = (
+            warning = (
                 f'The organ is sent to {self.stream.channels} channels, but "{device.name}" '
                 f"{'has' if channels == self._asked else 'opens with'} only {channels}. "
                 f"{fate if any(map(any, folded.values())) else 'The subwoofer is left out.'}"
             )
-        if self.warning not in ("", told):
-            self._notify(f"Warning: {self.warning}")
+        told, self.warning = self.warning, warning
+        if warning not in ("", told):
+            self._notify(f"Warning: {warning}")
 
     def _is_outgrown(self) -> bool:
         assert self.device
-        folds_otherwise = self.stream.folded(self._outlet.channels) != self._outlet.folded
-        return folds_otherwise or self._channels_to_open(self.device) != self._asked
+        must_fold = self.stream.is_wider_than(self._outlet.channels) and not self._outlet.folds
+        return must_fold or self._channels_to_open(self.device) != self._asked
 
     def _reopen(self) -> None:
         """If that fails, it is tried again as a lost device is."""
@@ -149,8 +150,8 @@ class Output:
     def _run(self) -> None:
         with system.kept_awake():
             while not self._closing.is_set():
-                if self._playback:
-                    self._watch(self._playback)
+                if self._playback and self.device:
+                    self._watch(self._playback, self.device)
                 else:
                     self._reconnect()
         self._shut()
@@ -164,7 +165,7 @@ class Output:
                 + system.priority_advice
             )
 
-    def _watch(self, playback: Playback) -> None:
+    def _watch(self, playback: Playback, device: Device) -> None:
         """Returns when this playback has ended."""
         outlet, patience = self._outlet, STALLED_TICKS + 3 * (playback.buffer_s or 0) / TICK_S
         ticks = stalled = slow = delivered = 0
@@ -191,6 +192,7 @@ class Output:
             if self._is_outgrown():
                 self._fade_out(playback)
                 return self._reopen()
+            self._warn_of_folding(device)
             for channel in [self._tones.popleft() for _ in range(tones)]:
                 if channel < outlet.channels:
                     outlet.sound_tone(channel)

@@ -14,6 +14,8 @@ from synth.hosts.drivers.audio.playback import Device, RateError, Source
 from synth.system.interface import address_of
 
 LONGEST_PERIOD = 8192
+_patches: dict[int, list[str]] = {}
+"""The other ports that the player had connected each channel to. JACK forgets them at a close."""
 
 
 class JackPlayback:
@@ -22,6 +24,7 @@ class JackPlayback:
     def __init__(self, device: Device, source: Source, least_buffer_s: float) -> None:
         self._source, self._arena = source, Arena()
         self._inputs: list[str] = []
+        self._outputs: list[str] = []
         with jack.asking_pipewire_for(source.block, source.rate):
             self._client = jack.Client("Windchest")
         try:
@@ -51,8 +54,10 @@ class JackPlayback:
         client.call("set_process_callback", c_void_p(machine_code().feed_jack_address), address)
         client.call("set_xrun_callback", jack.flag_setter(), address)
         client.activate()
-        for (_, ours), theirs in zip(ports, self._inputs, strict=False):
-            client.connect(ours, theirs)
+        self._outputs = [name for _, name in ports]
+        for channel, ours in enumerate(self._outputs):
+            for theirs in (*self._inputs[channel : channel + 1], *_patches.get(channel, ())):
+                client.connect(ours, theirs)
 
     @property
     def alive(self) -> bool:
@@ -67,4 +72,7 @@ class JackPlayback:
 
     def close(self) -> None:
         self._source.give_up()
+        for channel, ours in enumerate(self._outputs):
+            if (partners := self._client.partners(ours)) is not None:
+                _patches[channel] = [port for port in partners if port not in self._inputs]
         self._client.close()
