@@ -51,7 +51,7 @@ class Combinations:
                 ):
                     levels.change(self.level, pistons=pistons)
         finally:
-            session.settings.uncover_pistons(newly_set)
+            session.settings.uncover("pistons", newly_set)
 
     def add_coupler(self, name: str, added: bool) -> None:
         """Show or remove one of the couplers that the set lacks."""
@@ -70,7 +70,7 @@ class Combinations:
         with self._session.playing():
             self.level, self._registration.last_piston = number, None
             self._registration.locked = self._memory.levels.refusal(number)
-        self._session.settings.uncover_pistons()
+        self._session.settings.uncover("pistons")
 
     def label_level(self, number: int, name: str | None, locked: bool | None) -> None:
         levels = self._memory.levels

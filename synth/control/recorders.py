@@ -73,7 +73,7 @@ class Recorder:
 class SoundRecorder(Recorder):
     def __init__(self, path: Path, stream: Stream, bits: int, notify: Notify) -> None:
         super().__init__(path, notify)
-        self._stream, self._bits = stream, bits
+        self._stream, self._bits, self._named = stream, bits, path
         try:
             self._open(path, stream.channels)
         except OSError as error:
@@ -89,7 +89,7 @@ class SoundRecorder(Recorder):
 
     def _go_on_with(self, channels: int) -> None:
         """A file cannot gain channels on the way."""
-        path = self.path if channels <= FLAC_CHANNELS else self.path.with_suffix(".wav")
+        path = self._named if channels <= FLAC_CHANNELS else self._named.with_suffix(".wav")
         with contextlib.closing(self._file):
             self._open(free_name(path, "continued"), channels)
         self._notify(f"The recording goes on with {channels} channels in {self.path}")

@@ -142,11 +142,17 @@ class Settings:
         elif self._sources() != self._stored:
             self.lay()
 
-    def uncover_pistons(self, names: Collection[str] | None = None) -> None:
-        """Let the memory level's pistons through the preset's: these, or all."""
-        covering = self.layers.preset.get("pistons", {})
+    def uncover(self, table: str, names: Collection[str] | None = None) -> None:
+        """Let the memory's entries of a table through the preset's: these, or all."""
+        covering = self.layers.preset.get(table, {})
         kept = {k: v for k, v in covering.items() if names is not None and k not in names}
-        self.lay(["pistons"], preset={**self.layers.preset, "pistons": kept})
+        self.lay([table], preset={**self.layers.preset, table: kept})
+
+    def cover(self, tables: Values) -> None:
+        """Give the preset back some entries of its tables."""
+        preset, entries = self.layers.preset, self.usable(tables, "")[0]
+        whole = {table: {**preset.get(table, {}), **own} for table, own in entries.items()}
+        self.lay(preset={**preset, **whole})
 
     def change(self, values: Values) -> None:
         """Set some settings as the player's own. A table is given whole, and a gain as heard."""

@@ -90,7 +90,10 @@ class History(Store[Changes]):
 
     @contextmanager
     def noting(self, text: str, organ: str, stores: Stores, **context: Any) -> Iterator[None]:
-        """Note what the block does to these stores, and the files that it discards or moves."""
+        """Note what the block does to these stores, and the files that it discards or moves.
+
+        `uncovered` in the context has the entries that it takes from the preset in use.
+        """
         fields, self._moved = {name: dict(vars(own.content)) for name, own in stores.items()}, []
         yield
         old, new = {}, {}
@@ -98,7 +101,7 @@ class History(Store[Changes]):
             touched = {k: v for k, v in vars(store.content).items() if v is not fields[name][k]}
             old[name], new[name] = plain({k: fields[name][k] for k in touched}), plain(touched)
         before, after = _differences(old, new)
-        if before != after or self._moved:
+        if before != after or self._moved or context.get("uncovered"):
             changes = sorted(self.content.changes, key=lambda change: change.number)
             # From the clock, so that two running organs do not take the same number.
             number = max(time.time_ns() // 10**6, changes[-1].number + 1 if changes else 0)

@@ -1,5 +1,6 @@
 """The table `[outputs]`: the channels that each part of an organ is sent to."""
 
+import difflib
 from collections.abc import Mapping
 from typing import Annotated
 
@@ -52,7 +53,15 @@ def _output(value: object, where: Where) -> Channels | float:
     if output_key(where[-1]) == TAKES_BASS:
         return check.flag(value, where)
     limits = NUMBERS.get(output_key(where[-1]))
-    return check.number(value, where, *limits) if limits else _channels(value, where)
+    if limits:
+        return check.number(value, where, *limits)
+    try:
+        return _channels(value, where)
+    except check.PresetError:
+        for key in difflib.get_close_matches(str(where[-1])[:40], [*NUMBERS, TAKES_BASS], 1, 0.88):
+            fault = f'{check.label(where)} is not known. Did you mean "{key}"?'
+            raise check.PresetError(fault, where) from None
+        raise
 
 
 OutputTable = Mapping[Annotated[str, output_key], Annotated[Channels | float, _output]]

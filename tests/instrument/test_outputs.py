@@ -215,6 +215,9 @@ def test_the_width_follows_the_state_and_outlasts_a_reset(path):
         ({"Rear": [[1, 2, 3]]}, "has 3 channels"),
         ({"Rear": [[1]] * 17}, "16 pairs"),
         ({"subwoofer_hz": [5]}, "30 to 250"),
+        ({"subwoofer_take_bass": True}, 'Did you mean "subwoofer_takes_bass"'),
+        ({"subwofer_hz": 80}, 'Did you mean "subwoofer_hz"'),
+        ({"subwoofer_dbs": -3}, 'Did you mean "subwoofer_db"'),
         ({"pitch": 415}, "Move it above"),
     ],
 )

@@ -8,6 +8,7 @@ from synth.errors import WindchestError
 from synth.memory.levels import LEVELS
 from synth.memory.services import Semitones, Service
 from synth.preset import values as check
+from synth.preset.schema import changes_in
 
 Level = Annotated[int, check.whole_in(*LEVELS)]
 StepNumber = Annotated[int, check.whole_in(1, check.MAX_ITEMS)]
@@ -44,11 +45,13 @@ def undo(caller: Caller, *, number: Annotated[int, check.whole_in(1, 2**53)] | N
     session.live.history.undo(change, session.stores)
     if change.files:
         session.presets.follow_its_name()
+    uncovered, table = change.context.get("uncovered"), change.context.get("table", "pistons")
+    if uncovered and change.context.get("preset") == str(session.presets.path):
+        if change.is_undo:
+            session.settings.uncover(table, uncovered)
+        else:
+            session.settings.cover(changes_in({table: uncovered}))
     context = {} if change.is_undo else change.context
-    layer = session.settings.layers.preset
-    if context.get("uncovered") and context.get("preset") == str(session.presets.path):
-        pistons = session.settings.usable({"pistons": context["uncovered"]}, "")[0]["pistons"]
-        session.settings.lay(preset={**layer, "pistons": {**layer.get("pistons", {}), **pistons}})
     in_use = session.combinations.service
     if context.get("service") and context["service"] == (
         in_use.name if in_use else context["service"]

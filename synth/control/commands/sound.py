@@ -13,7 +13,7 @@ from synth.preset.library import find_preset, preset_name
 from synth.preset.model import PARAMETERS, Tone, Voicing
 from synth.preset.outputs import output_key
 from synth.preset.paths import with_absolute_paths
-from synth.preset.schema import changes_in, read_record
+from synth.preset.schema import changes_in, plain, read_record
 
 SaveGroup = Annotated[str, lambda value, where: check.choice(value, where, saving.SAVE_GROUPS)]
 
@@ -60,8 +60,15 @@ def output(caller: Caller, *, name: Name, to: Any) -> None:
 
 @command()
 def stereo(caller: Caller) -> None:
-    with caller.session.undoable("Sent everything to two loudspeakers", on_every_organ=True):
-        caller.session.settings.change({"outputs": {}})
+    session = caller.session
+    with session.undoable(
+        "Sent everything to two loudspeakers",
+        on_every_organ=True,
+        preset=str(session.presets.path),
+        table="outputs",
+        uncovered=plain(session.settings.layers.preset.get("outputs", {})),
+    ):
+        session.settings.change({"outputs": {}})
         caller.live.memory.content.outputs = {}
 
 

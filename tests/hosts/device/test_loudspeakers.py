@@ -62,6 +62,30 @@ def test_a_fold_down_is_limited_again(path):
     assert click_db(audio) < -60
 
 
+@pytest.mark.parametrize("rate", [48000, 44100])
+def test_a_fold_down_follows_changes_of_loudspeakers_with_no_dip(path, rate):
+    bass = {"subwoofer": [6], "subwoofer_takes_bass": True, "subwoofer_hz": 250}
+    session = sounding(path, outputs={"Swell": [3, 4], **bass})
+    outlet = Outlet(session.stream, rate, 2)
+    outlet.take(rate)
+    takes = []
+    for outputs in (
+        {"Swell": [3, 4], **bass},
+        {"Swell": [3, 4], **bass, "subwoofer_db": -20},
+        {"Swell": [7, 8], **bass, "subwoofer_db": 0},
+        {"Swell": [3, 4, 7, 8], **bass},
+        bass,
+    ):
+        change(session, {"outputs": outputs})
+        takes += [outlet.take(rate // 100) for _ in range(30)]
+    audio = np.concatenate(takes)
+    assert click_db(audio) < (-80 if rate == 48000 else -65)  # Shares move by the tape's frames.
+    stretches = [audio[n : n + rate // 20, 0] for n in range(0, rate * 7 // 5, rate // 100)]
+    oboe, pedal = (np.array([amplitude_at(x, hz, rate) for x in stretches]) for hz in (OBOE, BASS))
+    assert oboe / oboe[0] == pytest.approx(1, abs=0.05)
+    assert pedal / pedal[0] == pytest.approx(1, abs=0.25)
+
+
 def test_a_tone_is_on_its_channel_alone_and_on_no_recording(path):
     stream = start(path=path)[0].stream
     outlet, takes = Outlet(stream, 48000, 4), []
@@ -86,6 +110,9 @@ def test_a_recording_has_every_channel_and_goes_on_in_a_wider_file(path, tmp_pat
     taken(session, 2)
     with pytest.raises(WindchestError, match="FLAC holds 8"):
         do(session, "record_to", path=str(tmp_path / "b.flac"))
+    eventually(lambda: session.recordings.running[0]._next == 96000)
+    change(session, {"outputs": {"Swell": [11, 12]}})
+    eventually(lambda: "a-continued-2.wav" in said(session))
     do(session, "record", format=None)
     first, second = (soundfile.read(tmp_path / n)[0] for n in ("a.flac", "a-continued-1.wav"))
     assert (first.shape[1], heard_on(first, OBOE)) == (6, [5])
@@ -111,6 +138,23 @@ def test_the_console_keeps_them_for_every_organ_and_a_preset_lies_over_them(
     (tmp_path / "b.toml").write_text("format = 1\n")
     type_(f"preset {tmp_path / 'b.toml'}")
     assert (session.preset.outputs["Swell"], session.stream.channels) == ((7, 8), 8)
+
+
+@pytest.mark.parametrize("own", [{}, {"Swell": (7, 8)}])
+def test_back_to_stereo_is_undone_under_a_preset_too(path, tmp_path, own):
+    text = "format = 1\n[outputs]\nSwell = [[1, 2], [3, 4]]\nsubwoofer = [5]\nsubwoofer_hz = 60\n"
+    (tmp_path / "a.toml").write_text(text)
+    session, type_ = start(path=path)
+    change(session, {"outputs": own})
+    type_(f"preset {tmp_path / 'a.toml'}")
+    presets = session.preset.outputs
+    do(session, "stereo")
+    for expected in (presets, {}, presets):
+        assert session.preset.outputs != expected
+        do(session, "undo", number=session.live.history.on("")[0].number)
+        assert session.preset.outputs == expected
+    do(session, "load", name=None)
+    assert session.preset.outputs == own
 
 
 def on_a_stereo_stand_in(session, monkeypatch, claimed):
@@ -193,6 +237,22 @@ def test_jack_with_eight_ports_is_set_up_while_a_chord_is_held(path, tmp_path):
         )
         assert organ.stop() == 0
         assert "Warning" not in organ.text
+
+
+@pytest.mark.slow
+def test_jack_keeps_the_players_connections_when_more_ports_are_opened(path):
+    with closing(JackServer()) as jack:
+        jack.channels = 8
+        jack.start()
+        organ, post = served(jack, path)
+
+        def run(*command):
+            return subprocess.check_output(command, env=jack.environment, text=True)
+
+        run("jack_connect", "Windchest:right", "system:playback_7")
+        post("output", name="Swell", to=[3, 4])
+        eventually(lambda: "playback_7" in run("jack_lsp", "-c", "Windchest:out_2"))
+        assert organ.stop() == 0
 
 
 @pytest.mark.slow
