@@ -13,7 +13,7 @@ from synth.sets.builtin.tone import synthesise
 from synth.sets.builtin.voicing import VoicedPipe, voice
 from synth.sets.builtin.wind import Signal
 
-VOICING_VERSION = 2
+VOICING_VERSION = 3
 """Raise it with any change to the sound of a pipe or a noise, so that it is voiced again."""
 _FULL_SCALE = 32768
 

@@ -14,6 +14,8 @@ Signal = NDArray[np.floating]
 _DRIFT_POINTS = 512
 _LEAK_DB = -81.0
 """The air that escapes at the foot and the slider, in each third of an octave."""
+_SIZZLE_DB, _LOUDEST_SIZZLE_DB = -4.0, -69.0
+"""Against a reed's last partials, and against its tone, in a band one fundamental wide."""
 
 
 def drift(pipe: VoicedPipe, random: np.random.Generator, *, integrated: bool = False) -> Signal:
@@ -36,7 +38,7 @@ def breath(pipe: VoicedPipe, random: np.random.Generator) -> Signal:
     hiss = 10 ** (pipe.timbre.wind_db / 10) * 10 ** (random.uniform(-2, 2) / 10)
     power = hiss * _resonances(pipe, ratio) * _jet(pipe, ratio) + _skirts(pipe, ratio)
     if pipe.timbre.reed:
-        power += _rasp(pipe, ratio)
+        power += _rasp(pipe, ratio) + _sizzle(pipe, ratio)
     power += 10 ** (_LEAK_DB / 10) / (0.23 * (ratio + 1000 / pipe.hz))
     return periodic_noise(power * _edge(ratio) * ratio[1], pipe.loop_frames, random)
 
@@ -117,6 +119,16 @@ def _rasp(pipe: VoicedPipe, ratio: Signal) -> Signal:
     shares *= 10 ** (pipe.timbre.rasp_db / 10) * min(50 / pipe.hz, 1) ** 1.8
     powers = np.r_[0, shares * pipe.amplitudes**2 / 2, 0]
     return np.interp(ratio, np.arange(len(powers)), powers).astype(np.float32)
+
+
+def _sizzle(pipe: VoicedPipe, ratio: Signal) -> Signal:
+    """A reed's partials give way to noise, as its beats are too unlike for any higher ones."""
+    last = len(pipe.amplitudes)
+    partials_db = 10 * np.log10(np.mean(pipe.amplitudes[-max(last // 8, 1) :] ** 2) / 2)
+    # The smallest pipes' partials end only because the sample's band does.
+    level_db = min(partials_db + _SIZZLE_DB, _LOUDEST_SIZZLE_DB)
+    height = ratio / last
+    return np.asarray(10 ** (level_db / 10) * height**5 / (1 + height**12), np.float32)
 
 
 def periodic_noise(power: Signal, length: int, random: np.random.Generator) -> Signal:

@@ -73,6 +73,15 @@ def test_the_air_of_a_flue_has_no_edge(stop):
     assert measured(stop, 37).air_fall_db() < 12
 
 
+@pytest.mark.parametrize(("stop", "key"), [("Trombone 16'", 36), ("Oboe 8'", 40), ("Oboe 8'", 60)])
+def test_a_reeds_spectrum_has_no_edge_where_its_partials_end(stop, key):
+    pipe = measured(stop, key)
+    partials = np.rint(pipe.ratio).astype(int)
+    powers, numbers = np.bincount(partials, pipe.power), np.arange(2000 // pipe.hz, 8000 // pipe.hz)
+    levels_db = [decibels(powers[int(n) : round(n * 1.12) + 1].mean()) for n in numbers]
+    assert (levels_db - np.interp(1.26 * numbers, numbers, levels_db)).max() < 20
+
+
 def test_a_gedackt_chiffs_between_its_partials():
     pipe = measured("Gedackt 8'", 60)
     between = pipe.envelope(5.5)
