@@ -87,25 +87,26 @@ def _gains_from_a_second_core(alone: Chord, bits: int) -> tuple[float, float]:
     return float(together), float(apart)
 
 
+def _beside_plain(plain: Chord, name: str, chord: Chord, *how: Any) -> dict[str, float]:
+    """Time a case in turns with the plain one, so that a busy machine favours neither."""
+    plains, own = np.transpose([(plain.rate(1024, False), chord.rate(*how)) for _ in range(ROUNDS)])
+    return {
+        f"voices_per_core_{name}": round(np.median(own)),
+        f"share_of_plain_{name}_percent": round(100 * np.median(own / plains)),
+    }
+
+
 def measure() -> Iterator[dict[str, float]]:
-    """The cases take turns and each reports its median, so a busy machine favours none."""
     for bits in (16, 24):
-        few, many = Chord(300, bits), Chord(4000, bits)
-        cases: dict[str, tuple[Any, ...]] = {
-            "": (few, 1024, False),
-            "_blocks_of_128_busy": (few, 128, True),
-            "_4000_distinct": (many, 1024, False),
-            "_keys_levelled": (few, 1024, False, Tone(-2, -3)),
-            "_keys_brightened": (few, 1024, False, Tone(-2, -3, 4)),
-            "_finest": (Chord(300, bits, 1, "finest"), 1024, False),
-        }
-        rounds = [[chord.rate(*how) for chord, *how in cases.values()] for _ in range(ROUNDS)]
-        columns = np.transpose(rounds)
-        for case, rates in zip(cases, columns, strict=True):
-            yield {f"voices_per_core_{bits}_bit{case}": round(np.median(rates))}
-            if case:
-                share = np.median(rates / columns[0])
-                yield {f"share_of_plain_{bits}_bit{case}_percent": round(100 * share)}
+        few, name = Chord(300, bits), f"{bits}_bit"
+        plain = np.median([few.rate(1024, False) for _ in range(ROUNDS)])
+        yield {f"voices_per_core_{name}": round(plain)}
+        yield _beside_plain(few, f"{name}_blocks_of_128_busy", few, 128, True)
+        yield _beside_plain(few, f"{name}_keys_levelled", few, 1024, False, Tone(-2, -3))
+        yield _beside_plain(few, f"{name}_keys_brightened", few, 1024, False, Tone(-2, -3, 4))
+        yield _beside_plain(few, f"{name}_finest", Chord(300, bits, 1, "finest"), 1024, False)
+        many = Chord(4000, bits)
+        yield _beside_plain(few, f"{name}_4000_distinct", many, 1024, False)
         together, apart = _gains_from_a_second_core(many, bits)
         yield {
             f"two_threads_over_one_{bits}_bit": together,

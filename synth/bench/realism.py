@@ -115,12 +115,12 @@ def measure() -> dict[str, float]:
     return {
         "two_attacks_correlation": max(attack_likeness(*pipe) for pipe in TRIED),
         "speech_after_a_long_rest_ms": speech_ms(*TRIED[0], rest_s=1),
-        "speech_after_a_rest_of_50_ms": speech_ms(*TRIED[0], rest_s=0.05),
+        "speech_after_a_short_rest_ms": speech_ms(*TRIED[0], rest_s=0.05),
         "breath_correlation": max(breath_likeness(*pipe) for pipe in TRIED),
         "full_organ_at_4_khz_db": ours[0],
         "recorded_full_organ_at_4_khz_db": theirs[0],
         "full_organ_at_8_khz_db": ours[1],
         "recorded_full_organ_at_8_khz_db": theirs[1],
         "tutti_peak_dbfs": peak_db,
-        "subbass_from_side_to_side_db": sideways_db("Subbass 16'", range(36, 61)),
+        "subbass_notes_from_leftmost_to_rightmost_db": sideways_db("Subbass 16'", range(36, 61)),
     }

@@ -7,17 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
+from synth.bench.wording import PARTS, PEER, in_words
 from synth.cli.info import Json
 from synth.cli.terminal import say, warn
 from synth.errors import WindchestError
 from synth.organ.names import suggestion
-
-PARTS = (
-    *("polyphony", "chord", "rooms", "wind", "quality", "transforms", "looping"),
-    *("ranks", "realism"),
-    *("starting", "rendering", "large-set", "streaming", "warm-cache"),
-    *("latency", "held-up", "soak", "plugin"),
-)
 
 
 def bench(
@@ -40,7 +34,6 @@ def bench(
 ) -> None:
     """Measure this machine: stereo voices a core, and on request much else."""
     from synth.bench import peer as grandorgue
-    from synth.bench.wording import in_words
     from synth.engine.machine_code import processor_name
 
     chosen = parts or ["polyphony"]
@@ -59,19 +52,19 @@ def bench(
     }
     figures: dict[str, float] = {}
     if not as_json:
-        say(f"Engine: {processor_name()}")
-    for part in chosen + ["peer"] * peer:
-        warn(f"Measuring {part}…")
-        found = import_module(f"synth.bench.{part.replace('-', '_')}").measure(
-            *arguments.get(part, ())
-        )
-        for some in (
-            [found] if isinstance(found, dict) else found
-        ):  # A long part gives a few at a time.
-            figures |= some
-            if not as_json:
-                say("\n".join(in_words(*figure) for figure in some.items()))
-    if as_json:
-        if "polyphony" in chosen:
-            figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
-        say(json.dumps({**figures, "compiled_for": processor_name()}, indent=2))
+        say(f"The engine's code for this processor: {processor_name()}")
+    try:
+        for part in chosen + ["peer"] * peer:
+            warn(f"Measuring {part}… {PARTS.get(part, PEER)}")
+            module = import_module(f"synth.bench.{part.replace('-', '_')}")
+            found = module.measure(*arguments.get(part, ()))
+            # A long part gives a few at a time.
+            for some in [found] if isinstance(found, dict) else found:
+                figures |= some
+                if not as_json:
+                    say("\n".join(in_words(*figure) for figure in some.items()))
+    finally:  # What was measured before Ctrl-C or a failure is not lost.
+        if as_json and figures:
+            if "voices_per_core_16_bit" in figures:
+                figures = {"voices_per_core": figures["voices_per_core_16_bit"], **figures}
+            say(json.dumps({**figures, "compiled_for": processor_name()}, indent=2))
