@@ -119,7 +119,7 @@ class Output:
 
     def _warn_of_folding(self, device: Device) -> None:
         warning, channels = "", self._outlet.channels
-        if folded := self.stream.folded(channels):
+        if self._outlet.folds and (folded := self.stream.folded(channels)):
             fate = f"The rest are folded down into the first{' two' * (channels > 1)}."
             warning = (
                 f'The organ is sent to {self.stream.channels} channels, but "{device.name}" '
