@@ -87,26 +87,31 @@ def _gains_from_a_second_core(alone: Chord, bits: int) -> tuple[float, float]:
     return float(together), float(apart)
 
 
-def _beside_plain(plain: Chord, name: str, chord: Chord, *how: Any) -> dict[str, float]:
+def _share_of(plain: Chord, chord: Chord, *how: Any) -> float:
     """Time a case in turns with the plain one, so that a busy machine favours neither."""
-    plains, own = np.transpose([(plain.rate(1024, False), chord.rate(*how)) for _ in range(ROUNDS)])
-    return {
-        f"voices_per_core_{name}": round(np.median(own)),
-        f"share_of_plain_{name}_percent": round(100 * np.median(own / plains)),
-    }
+    return float(np.median([chord.rate(*how) / plain.rate(1024, False) for _ in range(ROUNDS)]))
 
 
 def measure() -> Iterator[dict[str, float]]:
+    """The other cases' voices are their shares of the plain case's, so that they compare."""
     for bits in (16, 24):
-        few, name = Chord(300, bits), f"{bits}_bit"
+        few = Chord(300, bits)
         plain = np.median([few.rate(1024, False) for _ in range(ROUNDS)])
-        yield {f"voices_per_core_{name}": round(plain)}
-        yield _beside_plain(few, f"{name}_blocks_of_128_busy", few, 128, True)
-        yield _beside_plain(few, f"{name}_keys_levelled", few, 1024, False, Tone(-2, -3))
-        yield _beside_plain(few, f"{name}_keys_brightened", few, 1024, False, Tone(-2, -3, 4))
-        yield _beside_plain(few, f"{name}_finest", Chord(300, bits, 1, "finest"), 1024, False)
+        yield {f"voices_per_core_{bits}_bit": round(plain)}
         many = Chord(4000, bits)
-        yield _beside_plain(few, f"{name}_4000_distinct", many, 1024, False)
+        cases: dict[str, tuple[Any, ...]] = {
+            "blocks_of_128_busy": (few, 128, True),
+            "4000_distinct": (many, 1024, False),
+            "keys_levelled": (few, 1024, False, Tone(-2, -3)),
+            "keys_brightened": (few, 1024, False, Tone(-2, -3, 4)),
+            "finest": (Chord(300, bits, 1, "finest"), 1024, False),
+        }
+        for name, case in cases.items():
+            share = _share_of(few, *case)
+            yield {
+                f"voices_per_core_{bits}_bit_{name}": round(share * plain),
+                f"share_of_plain_{bits}_bit_{name}_percent": round(100 * share),
+            }
         together, apart = _gains_from_a_second_core(many, bits)
         yield {
             f"two_threads_over_one_{bits}_bit": together,

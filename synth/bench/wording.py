@@ -23,7 +23,7 @@ PARTS = {
     "plugin": "The plug-in's speed, as a share of the engine's by itself.",
 }
 """The benchmarks, and what each tells."""
-PEER = "GrandOrgue's own benchmark, in turns with ours. A row comes every half minute or so."
+PEER = "GrandOrgue's own benchmark, in turns with ours. A row comes every minute or two."
 UNITS = {
     "mb_a_second": "MB/s",
     "times_real_time": "× real time",

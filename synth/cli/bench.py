@@ -20,7 +20,7 @@ def bench(
         typer.Argument(metavar="[PART]...", help=f"Of: {', '.join(PARTS)}. The first by default."),
     ] = None,
     peer: Annotated[
-        bool, typer.Option("--peer", help="Run GrandOrgue's benchmark too: ten minutes.")
+        bool, typer.Option("--peer", help="Run GrandOrgue's benchmark too: twelve minutes.")
     ] = False,
     piece: Annotated[
         Path | None, typer.Option(metavar="FILE.mid", help="For rendering and streaming.")
