@@ -69,10 +69,15 @@ class Firefox:
 
     def point_at(self, name):
         eventually(lambda: self.read(name, "tagName"))
-        self.read(name, "scrollIntoView({block: 'nearest'})")
-        box = self.read(name, "getBoundingClientRect()")
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.7
-        self._perform("pointer", [{"type": "pointerMove", "x": round(x), "y": round(y)}])
+
+        def aim():
+            self.read(name, "scrollIntoView({block: 'nearest'})")
+            box = self.read(name, "getBoundingClientRect()")
+            x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.7
+            self._perform("pointer", [{"type": "pointerMove", "x": round(x), "y": round(y)}])
+            return box == self.read(name, "getBoundingClientRect()")
+
+        eventually(aim)  # An answer from the organ may move it meanwhile.
 
     def mouse(self, *moves):
         self._perform("pointer", [{"type": f"pointer{move}", "button": 0} for move in moves])

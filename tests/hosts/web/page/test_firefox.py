@@ -81,6 +81,7 @@ def test_the_sound_is_changed_voiced_saved_and_recorded(web, tab):
     tab.fill("Preset name", "Evensong")
     tab.click("Save")
     becomes(web, "own_presets", ["Evensong"])
+    tab.shows("body", "Saved “Evensong”")  # The page makes room for it after the organ has it.
     tab.click("Pipe by pipe…")
     tab.fill("Value of the selected pipe", "2,5")
     tab.press("Enter")
