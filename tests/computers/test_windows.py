@@ -41,13 +41,14 @@ def sink():
 
 
 def test_it_renders_as_it_does_here_and_keeps_one_file_for_the_organ(folder):
+    banks = Path(os.environ["WINDCHEST_CACHE"].removeprefix("Z:").replace("\\", "/"), "banks")
+    earlier = set(banks.glob("*.lock"))  # The plug-in's tests leave these.
     options = "render", one_note(folder, 1, 0), *small_organ(folder), "-o"
     windchest(*options, folder / "here.wav", env=os.environ | {"WINDCHEST_CACHE": str(CACHE)})
     assert "→" in on_windows(*options, folder / "there.wav")
     here, there = (soundfile.read(folder / name)[0] for name in ("here.wav", "there.wav"))
     assert np.abs(here - there).max() < 1e-6 < np.abs(here).max()
-    banks = Path(os.environ["WINDCHEST_CACHE"].removeprefix("Z:").replace("\\", "/"), "banks")
-    assert {path.suffix for path in banks.iterdir()} == {".bank"}
+    assert {path.suffix for path in set(banks.iterdir()) - earlier} == {".bank"}
 
 
 @pytest.mark.parametrize(("device", "interface"), [(None, "WASAPI"), ("MME", "MME")])
