@@ -97,6 +97,7 @@ def test_a_build_that_is_interrupted_at_once_leaves_nothing_behind(definition, t
     ("mishap", "kept"),
     [("none", 3), ("torn journal", 2), ("lost pages", 0), ("changed sample", 0), ("rival", 0)],
 )
+@pytest.mark.slow
 def test_an_interrupted_build_goes_on_from_all_that_is_whole(tmp_path, monkeypatch, mishap, kept):
     for key in range(60, 66):
         write_pipe(tmp_path / f"0{key}.wav", 5 * key)

@@ -86,6 +86,7 @@ def test_every_real_and_odd_midi_file_renders(tmp_path):
 @pytest.mark.parametrize(
     "options", [["x.wav"], ["x.wav", "--raw"], ["x.flac"], ["x.wav", "--bits", 16]]
 )
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_bytes_at_any_block_size(piece, tmp_path, options):
     out, takes = tmp_path / options[0], []
     for more in (["--seed", 1], ["--seed", 1, "--block", 100], ["--seed", 2]):
@@ -133,6 +134,7 @@ def test_notes_that_no_pipe_can_play_are_reported(small, tmp_path):
     assert "Great: no pipe can play 2 notes, G♯5 (key 80) to C6 (key 84)" in printed
 
 
+@pytest.mark.slow
 def test_only_chosen_stops_can_be_loaded(piece, small, tmp_path):
     for key in range(59, 65):
         (tmp_path / f"Flute {key}.wav").unlink()
@@ -191,6 +193,7 @@ def test_a_wav_that_outgrows_riff_becomes_rf64(tmp_path):
     (tmp_path / "big.wav").unlink()
 
 
+@pytest.mark.slow
 def test_info_needs_no_samples_and_shows_what_a_player_operates(tmp_path):
     for name in ("buckeburg", "huber", "demo-2013"):
         assert "stops" in run("info", "--organ", shared(f"definitions/{name}.organ"))
@@ -214,6 +217,7 @@ def test_cache_lists_and_clears_only_its_own(piece, small, tmp_path, monkeypatch
     assert (tmp_path / "out.wav").exists()
 
 
+@pytest.mark.slow
 def test_inspect_measures_a_pipe_and_draws_it(tmp_path):
     audio = sine(220.5, 96000) * np.exp(-20 * np.maximum(np.arange(96000) / 48000 - 1, 0))
     audio += np.random.default_rng(0).normal(0, 1e-3, 96000)

@@ -48,6 +48,7 @@ def small(tmp_path):
 @pytest.mark.parametrize(
     ("name", "lufs", "gain"), [("a.wav", -16, 0), ("a.mp3", -23, 20), ("a.ogg", -14, -30)]
 )
+@pytest.mark.slow
 def test_the_loudness_is_reached_from_any_level(trio, small, tmp_path, name, lufs, gain):
     printed = run("render", trio, "-o", tmp_path / name, *small, "--loudness", lufs, "--gain", gain)
     measured, true_peak = loudness_of(tmp_path / name)
@@ -58,6 +59,7 @@ def test_the_loudness_is_reached_from_any_level(trio, small, tmp_path, name, luf
 
 
 @pytest.mark.parametrize("name", ["a.flac", "a.mp3"])
+@pytest.mark.slow
 def test_a_loud_chord_in_soft_music_is_limited_to_reach_it(tmp_path, name):
     chord = [(2, 0.15, key) for key in range(36, 90, 4)]
     piece = write_midi(tmp_path / "a.mid", [(0, 4, 60), (0, 4, 64), (0, 4, 67), *chord])
@@ -68,6 +70,7 @@ def test_a_loud_chord_in_soft_music_is_limited_to_reach_it(tmp_path, name):
     assert "at 0:02. To spare it, lower --loudness" in printed
 
 
+@pytest.mark.slow
 def test_the_limiter_is_spared_by_as_much_as_it_says(tmp_path):
     piece = write_midi(tmp_path / "a.mid", [(1, 1, key) for key in (48, 55, 60, 64)])
 
@@ -98,6 +101,7 @@ def test_a_piece_with_no_title_goes_by_its_file(small, tmp_path, name, has_notes
 
 
 @pytest.mark.parametrize("more", [(), ("--loudness", -12)])
+@pytest.mark.slow
 def test_stems_hold_a_division_each_and_sum_to_the_mix(trio, small, tmp_path, more):
     options = (*small, "--reverb", "chapel", *more)
     run("render", trio, "-o", tmp_path / "mix.wav", *options, "--stems", tmp_path / "new/stems")

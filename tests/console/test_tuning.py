@@ -18,6 +18,7 @@ def pitch(organ, key):
 
 @pytest.mark.parametrize("name", TEMPERAMENTS)
 @pytest.mark.parametrize("a_hz", [380, 440, 480])
+@pytest.mark.slow
 def test_every_temperament_is_within_a_tenth_of_a_cent(tmp_path, name, a_hz):
     write_pipe(tmp_path / "066.wav", 372, rate=44100, note=note_of(372))
     organ = raw_organ(tmp_path, temperament=name, pitch=a_hz)

@@ -72,6 +72,7 @@ def test_it_ends_in_the_frame_of_a_midi_piston_however_busy_the_control_thread_i
 @pytest.mark.parametrize(
     ("drag", "own"), [([0], 0), ([6], 0), ([-20], -20), ([10], 3), ([-5, 7], 0)]
 )
+@pytest.mark.slow
 def test_it_never_becomes_part_of_the_players_level(drag, own):
     player = Player()
     player.do("load", name="strings")

@@ -163,6 +163,7 @@ print(abs(organ.process(9600)).max() > 0.001)
 """
 
 
+@pytest.mark.slow
 def test_an_organ_in_memory_plays_on_when_its_banks_file_is_cut_short(organs):
     command = [sys.executable, "-c", CUT_SHORT, organs[0], bank_path(str(organs[0].resolve()))]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "True\n"

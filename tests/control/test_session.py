@@ -67,6 +67,7 @@ def test_an_earlier_take_is_kept(tmp_path):
     "line",
     ["record " + "x" * 300 + ".wav", "pitch nan", "swell 999", "9" * 5000, "learn", "piston", "-"],
 )
+@pytest.mark.slow
 def test_a_bad_typed_line_gets_an_answer_and_changes_nothing(line):
     session, type_ = start()
     before = session.preset

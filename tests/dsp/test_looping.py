@@ -106,6 +106,7 @@ def test_no_loop_repeats_a_click_in_the_recording():
 
 
 @pytest.mark.parametrize("rate", [1000, 8000, 44100])
+@pytest.mark.slow
 def test_any_sustain_gets_loops_that_lie_within_it(rate):
     random = np.random.default_rng(rate)
     for seed in range(10):

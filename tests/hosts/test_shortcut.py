@@ -88,6 +88,7 @@ def test_only_a_trusted_page_makes_one(desktop):
 
 @posix
 @pytest.mark.parametrize(("words", "fails"), [("organs --json", False), ("organs Ångström", True)])
+@pytest.mark.slow
 def test_with_no_streams_it_keeps_a_log_and_shows_a_failure(words, fails, tmp_path, monkeypatch):
     shown, log = tmp_path / "shown", tmp_path / "log.txt"
     monkeypatch.setenv("WINDCHEST_HOME", str(tmp_path))

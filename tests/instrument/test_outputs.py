@@ -43,6 +43,7 @@ def finished(path, **state):
         ({"Great/Rear": [3, 8], "Great": [5, 6]}, [5, 6], [3, 8], [1, 2], [1, 2]),
     ],
 )
+@pytest.mark.slow
 def test_each_part_is_heard_only_where_its_narrowest_name_sends_it(
     path, outputs, front, rear, oboe, bass
 ):

@@ -38,6 +38,7 @@ def organ(small):
 
 
 @pytest.mark.parametrize("is_built_in", [True, False])
+@pytest.mark.slow
 def test_render_of_a_file_equals_the_commands_output(small, tmp_path, is_built_in):
     piece = write_score(tmp_path / "a.mid", notes([60, 62, 64, 60, 62]), notes([40], channel=2))
     (tmp_path / "cues").write_text("2 +Oboe")
@@ -193,6 +194,7 @@ ODD = (
 
 
 @pytest.mark.parametrize("odd", ODD, ids=lambda odd: type(odd).__name__)
+@pytest.mark.slow
 def test_anything_in_any_place_works_or_raises_windchests_error(organ, small, odd):
     keywords = "sample_rate voices raw seed auto_loop memory threads quality progress preset stops"
     given = [{name: odd} for name in (*keywords.split(), "cues", "tempo", "verses", "tell")]

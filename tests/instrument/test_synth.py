@@ -38,6 +38,7 @@ def test_process_gives_float32_stereo_or_fills_the_callers_array():
 @pytest.mark.parametrize(
     "out", [np.zeros((9, 2), np.float32), np.zeros((10, 2)), np.zeros(20, "f4")]
 )
+@pytest.mark.slow
 def test_an_unfit_buffer_is_refused(out):
     with pytest.raises(ValueError, match="float32"):
         Synth().process(10, out)
@@ -65,6 +66,7 @@ def test_reset_silences_pipes_room_and_waiting_messages():
     assert not play(organ, 0.2).any()
 
 
+@pytest.mark.slow
 def test_state_is_json_and_brings_the_same_sound_back():
     first, second = Synth(preset="baroque"), Synth()
     first.set_state({"voicing": {"Octave 4'": {"level_db": -3}}, "pistons": {"2": ["Oboe 8'"]}})
@@ -83,6 +85,7 @@ def test_the_seed_decides_the_random_choices():
 
 
 @pytest.mark.parametrize("name", list(list_presets()))
+@pytest.mark.slow
 def test_every_shipped_preset_sounds_on_every_keyboard(name):
     organ = Synth(preset=name)
     for division in ("Pedal", "Great", "Swell"):

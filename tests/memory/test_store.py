@@ -20,6 +20,7 @@ def own_files(home):
 @pytest.mark.parametrize(
     "damage", ["", "{", '{"format": 1, "levels": 7, "organs": 7, "changes": 7, "step": []}']
 )
+@pytest.mark.slow
 def test_damaged_files_are_set_aside_and_the_last_good_ones_return(own_home, damage):
     session, type_ = start()
     type_("only Oboe", "set 1", "learn cancel")
@@ -74,6 +75,7 @@ def test_a_remembered_room_whose_file_is_gone_does_not_stop_the_organ(tmp_path):
     assert "room.wav" in said(session)
 
 
+@pytest.mark.slow
 def test_a_home_that_cannot_be_written_is_reported_and_the_organ_plays(own_home, monkeypatch):
     (own_home / "file").touch()
     monkeypatch.setenv("WINDCHEST_HOME", str(own_home / "file"))
@@ -83,6 +85,7 @@ def test_a_home_that_cannot_be_written_is_reported_and_the_organ_plays(own_home,
     assert "changes are not saved" in said(session)
 
 
+@pytest.mark.slow
 def test_a_file_that_is_damaged_while_the_organ_plays_is_written_again(own_home):
     session, type_ = start()
     type_("learn cancel")

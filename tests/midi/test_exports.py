@@ -31,6 +31,7 @@ def test_hands_in_octaves_both_play_and_cues_find_their_bars(tmp_path, name, cue
     assert trumpet == [(0, False), (2.5, True), (4.5, False)]
 
 
+@pytest.mark.slow
 def test_a_score_with_cues_becomes_a_tagged_mp3_at_its_loudness_in_one_command(tmp_path):
     path = tmp_path / "out.mp3"
     run("render", SCORES / "lilypond.mid", "-o", path, "--loudness", -16, "--reverb", "off")

@@ -59,6 +59,7 @@ def render(odf, tmp_path):
     return render
 
 
+@pytest.mark.slow
 def test_tracks_on_one_channel_go_where_they_are_sent(render):
     said, beats = render(line([60]), line([62]), tracks="1=Swell, 2=Great", stops="Flute,Oboe")
     assert beats == [{"Oboe 60": 1, "Flute 62": 1}]
@@ -83,6 +84,7 @@ def test_a_wrong_track_is_explained(render, tracks, cure):
         ([59] * 6, "Flute,Oboe", "Flute"),
     ],
 )
+@pytest.mark.slow
 def test_crossing_lines_are_parted_if_a_second_manual_was_registered(
     render, lower, stops, upper_stop
 ):

@@ -114,6 +114,7 @@ def test_real_file_is_timed_as_mido_times_it():
     assert read_midi(path).length_s == pytest.approx(mido.MidiFile(path).length, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_damaged_file_is_refused_or_leaves_no_key_down(read):
     organ = Organ("", "", (Division("Pedal", is_pedal=True), Division("Great")), (), (), ())
     first = "00 FF0305 506564616C 00 FF5103 07A120 00 B0407F 00 F00A 7D5743017B2261227DF7"

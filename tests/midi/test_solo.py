@@ -50,6 +50,7 @@ def test_a_real_hymn_keeps_its_soprano_and_its_bass():
     assert played[PEDAL] == arranged(shared("midi/old-hundredth.mid"), preset="hymn")[PEDAL]
 
 
+@pytest.mark.slow
 def test_live_an_open_file_follows_the_preset(tmp_path):
     session, type_ = start("hymn")
     programme = Setup(Sound(preset="hymn")).programme(write_midi(tmp_path / "a.mid", TUNE + INNER))

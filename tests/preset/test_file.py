@@ -210,6 +210,7 @@ def unordered(value):
 
 
 @pytest.mark.parametrize("text", [TEXT, DOTTED, "format = 1"], ids=["headings", "dotted", "bare"])
+@pytest.mark.slow
 def test_any_preset_saves_over_any_layout_and_loses_no_comment(path, text):
     rng = random.Random(1)
     for turn in range(60):
@@ -223,6 +224,7 @@ def test_any_preset_saves_over_any_layout_and_loses_no_comment(path, text):
         assert sorted(re.findall("#.*", path.read_text("utf-8"))) == sorted(re.findall("#.*", text))
 
 
+@pytest.mark.slow
 def test_damaged_preset_gives_a_preset_or_a_message(path):
     for data in damaged(TEXT.encode(), 500, b"[]{}\"'\\=,.#\n\r\0 19e-~/\x93\xe9"):
         path.write_bytes(data)

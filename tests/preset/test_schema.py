@@ -71,6 +71,7 @@ VALUES = st.recursive(
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=200)
 @given(KEYS, VALUES)
+@pytest.mark.slow
 def test_any_data_gives_a_preset_or_a_message(key, value):
     try:
         preset = from_mapping({key: value})

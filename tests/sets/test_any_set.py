@@ -23,6 +23,7 @@ def test_the_demo_package_passes():
     assert faults_of(read_organ(demo_package())) == []
 
 
+@pytest.mark.slow
 def test_the_check_finds_each_kind_of_fault(tmp_path):
     organ = read_organ(two_manuals(tmp_path).write(tmp_path))
     assert faults_of(organ) == []

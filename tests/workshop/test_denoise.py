@@ -104,6 +104,7 @@ def test_flac_keeps_its_markers(tmp_path, subtype, name):
 @pytest.mark.skipif(not shutil.which("wavpack"), reason="needs the wavpack program")
 @pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT"])
 @pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.slow
 def test_wavpack_gives_what_its_wave_would(tmp_path, subtype, channels):
     wave, packed = write_wave(tmp_path / "in.wav", subtype, channels=channels), tmp_path / "in.wv"
     subprocess.run(["wavpack", "-q", wave, "-o", packed], check=True)

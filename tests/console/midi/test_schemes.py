@@ -36,6 +36,7 @@ def work(bench, desk, chance):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 def test_thirty_stops_follow_their_knobs_also_when_written_in_a_preset(
     bench, scheme, seed, tmp_path
 ):
@@ -56,6 +57,7 @@ def test_thirty_stops_follow_their_knobs_also_when_written_in_a_preset(
 
 @pytest.mark.parametrize("echo_s", [None, 0.001, 0.2])
 @pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.slow
 def test_lamps_follow_the_organ_and_an_echo_causes_no_loop(bench, scheme, echo_s):
     chance = random.Random(1)
     desk = taught(bench, scheme, chance)

@@ -94,6 +94,7 @@ def assert_convolved(dry, wet, response):
 
 
 @pytest.mark.parametrize("taps", [1, 63, 64, 65, 8191, 8192, 8193, 12289, 15 * RATE])
+@pytest.mark.slow
 def test_convolution_equals_the_direct_sum_with_no_latency(tmp_path, taps):
     response = np.random.default_rng(taps).normal(0, 0.1, (taps, 2)).astype(np.float32)
     path = write_wav(tmp_path / "room.wav", response, bits="float")

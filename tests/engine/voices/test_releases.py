@@ -13,6 +13,7 @@ AT_THE_SEAM_S = [1.2 + frames / 44100 for frames in (-300, -9, -1, 0, 1, 9)]
 
 
 @pytest.mark.parametrize("hz", quality.REED_HZ)
+@pytest.mark.slow
 def test_level_holds_through_the_fade_of_a_wandering_reed(hz):
     reed = quality.steady_reed(hz, seed=hz + 1)
     assert max(quality.fade_changes_db(reed, hz, KEY_UPS_S + AT_THE_SEAM_S)) < FADE_LIMIT_DB
@@ -152,6 +153,7 @@ def test_a_staccato_note_leaves_less_room_sound_even_if_the_pipe_speaks_at_once(
         ),
     ],
 )
+@pytest.mark.slow
 def test_quick_playing_stays_clean(tmp_path, events):
     write_pipe(tmp_path / "060.wav", 262)
     organ = raw_organ(tmp_path)

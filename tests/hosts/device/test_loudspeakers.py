@@ -182,6 +182,7 @@ def test_a_missing_subwoofer_is_not_said_to_be_folded_down(path, monkeypatch):
 
 
 @pytest.mark.parametrize(("remembered", "named"), [("off", 0), (0, "off")])
+@pytest.mark.slow
 def test_the_preset_left_in_use_decides_which_perspectives_are_loaded(
     path, own_home, remembered, named
 ):

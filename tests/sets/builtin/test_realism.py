@@ -7,6 +7,7 @@ from synth.bench import realism
 
 
 @pytest.mark.parametrize(("stop", "key"), realism.TRIED)
+@pytest.mark.slow
 def test_no_note_begins_as_the_last_did(stop, key):
     assert realism.attack_likeness(stop, key) < 0.8
 

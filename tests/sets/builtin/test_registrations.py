@@ -67,6 +67,7 @@ def test_each_piston_is_louder_than_the_last():
     assert all(power(soft) < power(loud) for soft, loud in pairwise(ORGAN.pistons))
 
 
+@pytest.mark.slow
 def test_ten_notes_on_the_plenum_peak_near_minus_6_dbfs():
     chord = [("Pedal", 36), ("Pedal", 48)]
     chord += [("Great", key) for key in (48, 55, 60, 64, 67, 72, 76, 79)]

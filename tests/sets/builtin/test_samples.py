@@ -15,6 +15,7 @@ from tests.sets.builtin.measuring import ORGAN, STOPS, pipe_of, source_of
 
 
 @pytest.mark.parametrize("stop", STOPS)
+@pytest.mark.slow
 def test_every_pipe_is_a_clean_looped_sample_at_its_stated_pitch(stop):
     for index in (index for ranks in STOPS[stop].pipes.values() for index in ranks):
         pipe = ORGAN.pipes[index]
@@ -54,6 +55,7 @@ def test_every_pipe_is_a_clean_looped_sample_at_its_stated_pitch(stop):
 
 
 @pytest.mark.parametrize("stop", STOPS)
+@pytest.mark.slow
 def test_speech_and_release_join_the_sustain_without_a_click(stop):
     for key in (36, 51, 67):
         audio = source_of(pipe_of(stop, key)).read().audio[:, 0]

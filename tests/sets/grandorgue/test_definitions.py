@@ -186,6 +186,7 @@ def test_demo_package_is_described_whole():
     ("name", "pipes", "releases"),
     [("buckeburg", 2897, 11545), ("huber", 251, 0), ("demo-2013", 826, 0)],
 )
+@pytest.mark.slow
 def test_real_definitions_parse_whole_without_their_samples(name, pipes, releases):
     organ = read_organ(shared(f"definitions/{name}.organ"))
     assert len(organ.pipes) == pipes and not organ.warnings

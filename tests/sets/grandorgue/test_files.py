@@ -203,6 +203,7 @@ def test_mangled_definitions_are_refused_or_consistent(tmp_path):
 
 
 @pytest.mark.parametrize("compression", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+@pytest.mark.slow
 def test_mangled_packages_are_refused_or_consistent(tmp_path, compression):
     rng = random.Random(4)
     path = package(tmp_path, compression=compression)

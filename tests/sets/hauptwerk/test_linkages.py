@@ -66,6 +66,7 @@ def test_with_any_pair_of_codes_a_stop_can_be_drawn_and_retired(built):
 
 
 @pytest.mark.parametrize("lost", ["knob", "ranks", "keys"])
+@pytest.mark.slow
 def test_a_set_whose_wiring_leads_nowhere_plays_and_says_so(tmp_path, lost):
     built = Set(tmp_path, wired=lost != "keys")
     rank = built.rank(400, "Flute 8")
